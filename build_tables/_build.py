@@ -1,0 +1,166 @@
+"""From a spec to a store: plan, run the tasks, add checksums, and put the result in place."""
+
+import hashlib
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from rshdb import __version__, _releases
+from rshdb._arguments import integer
+from rshdb._errors import StoreError
+from rshdb._store import manifest, staging
+from rshdb._store.manifest import ArraySpec, Manifest
+from rshdb._store.store import Store
+
+from . import _runners, _spec, _tables
+from ._journal import Journal
+from ._tables.plan import Piece, Plan
+from ._writers import Writer, writer_for
+
+PathLike = str | os.PathLike[str]
+
+
+def build(
+    spec: PathLike | None = None,
+    output: PathLike | None = None,
+    *,
+    threads: int | None = None,
+    force: bool = False,
+    compress: bool = False,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **limits: Any,
+) -> Path:
+    """Build a store, and return its path. If a build stops, the same call resumes it.
+
+    `spec` is a release ("full") or a TOML file, and `limits` (gaunt=24, dunlap=(6, 4, 2, 2), …) override it.
+    Limits left out are core's. The suffix of `output` picks the container; without `output`, a named release
+    goes to the user's data folder. `threads` defaults to all cores, `scheduler` is the address of a Dask
+    cluster, and `progress` shows a bar if stderr is a terminal.
+    """
+    wanted = _spec.resolve(spec, limits)
+    threads = _cores() if threads is None else integer(threads, "threads")
+    if threads < 1:
+        raise ValueError(f"threads must be at least 1, not {threads}")
+    target = destination(output, wanted.release)
+    container = writer_for(target)
+    staging.check_target(target, force)
+    plan = _tables.plan(wanted.limits)
+    with _workspace(target, force) as folder:
+        # Only a try at the same contents, by the same code, is worth resuming.
+        work = folder / "-".join(map(str, (__version__, *wanted.limits.flat())))
+        for entry in set(folder.iterdir()) - {work}:
+            staging.remove(entry)
+        staging.check_space(target, size_of(plan.arrays) * (1 + compress) - _allocated(work))
+        work.mkdir(exist_ok=True)
+        made = work / "store"
+        writer = container(made, plan.arrays)
+        _fill(plan, Journal(work / "journal", writer, plan.arrays), threads, scheduler, progress)
+        arrays = _with_checksums(plan.arrays, writer, threads)
+        digest = manifest.digest(wanted.limits, arrays)
+        if wanted.digest not in (None, digest):
+            staging.remove(work)
+            raise StoreError(
+                f"the build has the digest {digest}, but the spec pins {wanted.digest}, so nothing was installed. "
+                "If you changed the limits, remove the pin; if not, suspect this machine and report it."
+            )
+        writer.seal(Manifest(wanted.release, wanted.limits, digest, arrays))
+        if compress:
+            container.copy(Store(str(made)), made := folder / "compressed", True)
+        staging.publish(made, target, force)
+    return target
+
+
+def convert(
+    source: PathLike, output: PathLike | None = None, *, compress: bool = False, force: bool = False
+) -> Path:
+    """Copy a store into the container that the suffix of `output` picks, checking all of it on the way."""
+    store = _releases.open_store(source)
+    target = destination(output, store.manifest.release)
+    container = writer_for(target)
+    staging.check_target(target, force)
+    with _workspace(target, force) as folder:
+        staging.remove(made := folder / "copy")
+        staging.check_space(target, size_of(store.manifest.arrays))
+        try:
+            container.copy(store, made, compress)
+            staging.publish(made, target, force)
+        finally:
+            staging.remove(made)
+    return target
+
+
+def destination(output: PathLike | None, release: str | None) -> Path:
+    if output is not None:
+        return Path(os.path.realpath(Path(output).expanduser()))
+    if release is None:
+        raise ValueError("these limits are not a named release, so say where to put them: -o STORE.zarr")
+    return Path(_releases.user_folder(), _releases.stem(release) + ".zarr")
+
+
+def size_of(arrays: dict[str, ArraySpec]) -> int:
+    """The bytes that a store takes on disk, with an allowance for its metadata."""
+    return sum(spec.padded_bytes + 32 * spec.chunks + 8192 for spec in arrays.values())
+
+
+@contextmanager
+def _workspace(target: Path, force: bool) -> Iterator[Path]:
+    try:
+        with staging.workspace(target, wait=False) as folder:
+            staging.check_target(target, force)  # another build may have finished meanwhile
+            yield folder
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise StoreError(
+            f"writing {target} failed: {os.strerror(error.errno)}. Nothing there was changed. "
+            "Mend that, or choose another path; the same command resumes."
+        ) from error
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _allocated(folder: Path) -> int:
+    return sum(512 * getattr(path.stat(), "st_blocks", 0) for path in folder.rglob("*"))
+
+
+def _fill(plan: Plan, journal: Journal, threads: int, scheduler: str | None, progress: bool) -> None:
+    finished = journal.finished()
+    tasks = {number: task for number, task in enumerate(plan.tasks) if number not in finished}
+    lock = threading.Lock()
+    with tqdm(
+        total=len(plan.tasks), initial=len(finished), unit="task", disable=None if progress else True
+    ) as bar:
+
+        def receive(number: int, pieces: list[Piece]) -> None:
+            journal.record(number, pieces)
+            with lock:
+                bar.update()
+
+        if scheduler is None:
+            _runners.on_threads(lambda number: receive(number, tasks[number]()), tasks, threads)
+        else:
+            _runners.on_cluster(tasks, receive, scheduler)
+
+
+def _with_checksums(arrays: dict[str, ArraySpec], writer: Writer, threads: int) -> dict[str, ArraySpec]:
+    """Read back from the file, so that the digest speaks of what was stored."""
+    result = dict(arrays)
+
+    def add(name: str) -> None:
+        spec, sha256, sums = arrays[name], hashlib.sha256(), []
+        for number in range(spec.chunks):
+            data = writer.read(name, *spec.span(number))
+            sha256.update(data)
+            sums.append(manifest.checksum(data))
+        result[name] = spec._replace(sha256=sha256.hexdigest(), crc32="".join(sums))
+
+    _runners.on_threads(add, arrays, threads)
+    return result

@@ -1,0 +1,145 @@
+"""From exact integers to correctly rounded Gaunt, four-fold and Wigner values. docs/format.md has the method.
+
+`constants[row, n]` is a double-double. Factorials are divided by 64^n, which keeps them in range; the
+powers of 64 cancel in every formula but for one, which the callers put into `scale`.
+"""
+
+from typing import Annotated, Any, TypeAlias
+
+from rshdb._arguments import Array
+from rshdb._kernels.compile import Floats2, Floats3, Ints, Ints2, Ints3, Kernel, OutFloats, OutInts, step
+from rshdb._kernels.layouts import gaunt
+
+from .double import Pair, entry, rounded, times
+from .limbs import BITS, add_coupling, carry, coefficient
+
+Polynomial: TypeAlias = Annotated[Array, "int64", 2, "C", False]
+Work: TypeAlias = Annotated[Array, "int64", 3, "C", False]
+
+ROOT_FACTORIAL, INVERSE_ROOT_FACTORIAL, ROOT = range(3)  # √n!, 1/√n! and √n
+
+
+@step
+def _norm(constants: Any, l: int, m: int) -> Pair:
+    """√((l+m)! (l-m)!)"""
+    return times(entry(constants[ROOT_FACTORIAL], l + m), entry(constants[ROOT_FACTORIAL], l - m))
+
+
+@step
+def _times_square(value: Pair, table: Any, n: int) -> Pair:
+    return times(value, times(entry(table, n), entry(table, n)))
+
+
+@step
+def _prefactor(constants: Any, scale: Any, ls: Any, half_sum: int) -> Pair:
+    """scale · (-1)^Λ Π √(2l+1) / (2Λ+1)!"""
+    sign = 1.0 - 2.0 * (half_sum & 1)
+    value = (sign * scale[0, 0], sign * scale[0, 1])
+    for l in ls:
+        value = times(value, entry(constants[ROOT], 2 * l + 1))
+    return _times_square(value, constants[INVERSE_ROOT_FACTORIAL], 2 * half_sum + 1)
+
+
+@Kernel
+def gaunt_values(
+    l1: int,
+    l2: int,
+    constants: Floats3,
+    scale: Floats2,
+    total: Polynomial,
+    work: Work,
+    k: Polynomial,
+    strides: Ints,
+    one: OutInts,
+    real: OutFloats,
+    complex_: OutFloats,
+) -> None:
+    """All triples with the smaller degrees l1 ≤ l2: the real values, and the magnitudes of the complex ones.
+
+    `scale` is 1/(64 √4π), then 1/√2. A real value is NaN if either is in doubt.
+    """
+    start, centre = 0, l1 * strides[0] + l2
+    for h in range(l1 // 2 + 1):
+        l3, half_sum = l1 + l2 - 2 * h, l1 + l2 - h
+        k[0, 1], k[0, 2], k[1, 2] = h, l1 - h, l2 - h
+        limbs = (2 * half_sum + 1) // BITS + 1
+        total[:] = 0
+        add_coupling(total, k, strides, one, 1, centre + 1, work)
+        factor = _times_square(
+            _prefactor(constants, scale, (l1, l2, l3), half_sum), constants[ROOT_FACTORIAL], half_sum
+        )
+        for pair in (h, l1 - h, l2 - h):
+            factor = _times_square(factor, constants[INVERSE_ROOT_FACTORIAL], pair)
+        for a in range(l1 + 1):
+            row = times(factor, _norm(constants, l1, a))
+            for b in range(-l2 if a else 0, min(l2, l3 - a) + 1):
+                value = times(row, times(_norm(constants, l2, b), _norm(constants, l3, a + b)))
+                value = times(value, coefficient(total, limbs, centre - a * strides[0] - b))
+                position = start + gaunt.offset(l2, l3, a, b)
+                magnitude = complex_[position] = abs(rounded(value))
+                if a != 0 and b != 0 and a + b != 0:
+                    value = times(value, entry(scale, 1))
+                real[position] = rounded(value) * (1 - 2 * (max(a, abs(b), a + b) & 1)) + 0.0 * magnitude
+        start += gaunt.offset(l2, l3, l1, min(l2, l3 - l1)) + 1
+
+
+@Kernel
+def fourfold_values(
+    ls: Ints,
+    ks: Ints3,
+    weights: Ints2,
+    bits: int,
+    strides: Ints,
+    orders: Ints2,
+    kinds: Ints,
+    constants: Floats3,
+    scale: Floats2,
+    total: Polynomial,
+    work: Work,
+    real: OutFloats,
+    complex_: OutFloats,
+) -> None:
+    """One quadruple at the given (count, 4) orders. The couplings `ks` are weighted by Λ!/Π k_ab!.
+
+    `scale[0]` is 1/(64 · 4π), and `scale[kinds[i]]` turns the complex value i into the real one.
+    """
+    centre = ls[0] * strides[0] + ls[1] * strides[1] + ls[2]
+    for i in range(len(ks)):
+        add_coupling(total, ks[i], strides, weights[i], bits, centre + 1, work)
+    carry(total, len(total), 0, centre + 1)
+    factor = _prefactor(constants, scale, ls, (ls[0] + ls[1] + ls[2] + ls[3]) // 2)
+    for i in range(len(orders)):
+        value, power = factor, 0
+        for n in range(4):
+            value = times(value, _norm(constants, ls[n], orders[i, n]))
+            power += orders[i, n] * strides[n]
+        value = times(value, coefficient(total, len(total), centre - abs(power)))
+        complex_[i] = rounded(value)
+        real[i] = rounded(times(value, entry(scale, kinds[i])))
+
+
+@Kernel
+def wigner_values(l: int, constants: Floats3, polynomial: Polynomial, delta: OutFloats) -> None:
+    """Δ(k,m) = 2^-l √((l+k)!(l-k)! / ((l+m)!(l-m)!)) [t^(l+k)] (1+t)^(l+m) (1-t)^(l-m), from zeros."""
+    limbs, size = polynomial.shape
+    polynomial[0, 0] = 1
+    half_power = 1.0
+    for _ in range(l):  # times 1 - t²
+        for limb in range(limbs):
+            for i in range(size - 1, 1, -1):
+                polynomial[limb, i] -= polynomial[limb, i - 2]
+        carry(polynomial, limbs, 0, size)
+        half_power *= 0.5
+    inverse = constants[INVERSE_ROOT_FACTORIAL]
+    for m in range(l + 1):
+        column = times(entry(inverse, l + m), entry(inverse, l - m))
+        for k in range(l + 1):
+            ratio = times(times(column, _norm(constants, l, k)), (half_power, 0.0))
+            delta[m * (l + 1) + k] = rounded(times(ratio, coefficient(polynomial, limbs, l + k)))
+        for limb in range(limbs):  # times (1+t)/(1-t)
+            below = polynomial[limb, 0]
+            for i in range(1, size):
+                here = polynomial[limb, i]
+                polynomial[limb, i] += below + polynomial[limb, i - 1]
+                below = here
+        carry(polynomial, limbs, 0, size)

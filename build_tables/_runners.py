@@ -1,0 +1,54 @@
+"""Running tasks, on threads or on a Dask cluster. Either way only a few results are in memory at a time."""
+
+import itertools
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from rshdb import __version__
+
+from ._tables.plan import Piece, Task
+
+T = TypeVar("T")
+Receiver = Callable[[int, list[Piece]], None]
+
+_CONNECT_SECONDS = 10
+
+
+def on_threads(work: Callable[[T], None], items: Iterable[T], threads: int) -> None:
+    """The kernels release the GIL, so plain threads run them in parallel."""
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for _ in pool.map(work, items):
+            pass
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def on_cluster(tasks: dict[int, Task], receive: Receiver, address: str) -> None:
+    """Workers only compute, and need no shared disk. Dask runs the tasks of a lost worker again."""
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise ImportError("--scheduler needs Dask: pip install distributed") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(
+            f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, and give its address."
+        ) from error
+    with client:
+        futures = (
+            client.submit(_run, number, task, __version__, pure=False) for number, task in tasks.items()
+        )
+        window = min(64, max(8, 2 * sum(client.nthreads().values())))
+        running = as_completed(itertools.islice(futures, window), loop=client.loop)
+        for future in running:
+            receive(*future.result())
+            running.update(itertools.islice(futures, 1))
+
+
+def _run(number: int, task: Task, version: str) -> tuple[int, Any]:
+    if version != __version__:
+        raise ValueError(f"a worker has rshdb {__version__}, not {version}. Install the same one everywhere.")
+    return number, task()

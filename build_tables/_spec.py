@@ -1,0 +1,154 @@
+"""What to build: a release, a TOML spec as people type it, or plain limits."""
+
+import codecs
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rshdb import _releases
+from rshdb._arguments import suggestion
+from rshdb._limits import DUNLAP_CENTRES, LARGEST, Limits, spell
+
+_KEYS = ("name", "version", "digest", "description", "limits")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Spec(NamedTuple):
+    limits: Limits
+    release: str | None = None  # such as "full@1"
+    digest: str | None = None  # what the build must come to
+
+
+def resolve(source: str | os.PathLike[str] | None, limits: Mapping[str, Any]) -> Spec:
+    """The spec that `source` names, with `limits` on top of it. Limits left out are core's."""
+    core = _releases.pinned("core", 1)
+    assert core is not None
+    spec = Spec(core.limits) if source is None else _load(source, core.limits)
+    changed = _parse_limits(limits, spec.limits)
+    return spec if changed == spec.limits else Spec(changed)  # other contents are not that release
+
+
+def _load(source: str | os.PathLike[str], defaults: Limits) -> Spec:
+    label = _releases.parse(source) if isinstance(source, str) else None
+    if label and (release := _releases.pinned(*label)):
+        return Spec(release.limits, release.label, release.digest)
+    path = Path(source).expanduser()
+    if path.is_dir() or path.suffix.lower() in _releases.SUFFIXES:
+        raise ValueError(f"{path} is not a spec. Name the output with -o, or a store to convert with --from.")
+    if not path.exists():
+        hint = suggestion(str(source), [release.label for release in _releases.known()])
+        raise ValueError(f"{source} is neither a spec file nor a release; {hint}")
+    try:
+        with path.open("rb") as file:
+            return _parse(tomllib.loads(_decode(file.read(2**20))), defaults)
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(
+            f'{path} is not valid TOML: {error}. Lines look like gaunt = 24 or name = "mine".'
+        ) from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    # All that matters in a spec is ASCII, so an accent in a legacy code page can only be in a remark.
+    text = data.decode(encoding, errors="replace").rstrip("\x1a")
+    return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
+
+
+def _lower_keys(table: Mapping[str, Any], known: tuple[str, ...]) -> dict[str, Any]:
+    lowered: dict[str, Any] = {}
+    for key, value in table.items():
+        name = key.strip().lower()
+        if name not in known:
+            raise ValueError(f"unknown key {key!r}; {suggestion(name, known)}")
+        if name in lowered:
+            raise ValueError(f"the key {name!r} is given twice; keep one")
+        lowered[name] = value
+    return lowered
+
+
+def _parse(document: dict[str, Any], defaults: Limits) -> Spec:
+    fields = _lower_keys(document, _KEYS + Limits._fields)
+    if not fields:
+        raise ValueError("the spec is empty. Give at least one limit, such as gaunt = 24.")
+    table = fields.get("limits", {})
+    if not isinstance(table, dict):
+        raise ValueError(
+            f"limits must be a table, with lines such as gaunt = 24 under [limits], not {table!r}"
+        )
+    table = _lower_keys(table, Limits._fields)
+    if twice := table.keys() & fields.keys():
+        raise ValueError(f"the key {min(twice)!r} is given twice; keep one")
+    limits = _parse_limits(table | {key: fields[key] for key in Limits._fields if key in fields}, defaults)
+    digest = fields.get("digest")
+    if digest is not None and not re.fullmatch("[0-9a-f]{64}", digest := str(digest).strip().lower()):
+        raise ValueError(
+            f"digest must be 64 hexadecimal digits, not {digest!r}; leave it out to build unpinned"
+        )
+    if "name" not in fields:
+        if "version" in fields:
+            raise ValueError('a version needs a name, such as name = "mine"')
+        return Spec(limits, None, digest)
+    name, version = (
+        str(fields["name"]).strip().lower(),
+        _whole(fields.get("version", 1), "version", 1, 10**9 - 1),
+    )
+    if not re.fullmatch(_releases.NAME, name):
+        raise ValueError(f"name must be a letter followed by letters, digits, - or _, not {fields['name']!r}")
+    if _releases.pinned(name, None) is not None:
+        release = _releases.pinned(name, version)
+        if release and release.limits == limits and digest in (None, release.digest):
+            return Spec(limits, release.label, release.digest)
+        raise ValueError(
+            f"{name!r} is a published release, which never changes. Give your own spec another name."
+        )
+    return Spec(limits, f"{name}@{version}", digest)
+
+
+def _parse_limits(given: Mapping[str, Any], defaults: Limits) -> Limits:
+    values = defaults.as_dict()
+    for key, value in _lower_keys(given, Limits._fields).items():
+        values[key] = _dunlap(value) if key == "dunlap" else _whole(value, key, 0, getattr(LARGEST, key))
+    return Limits(**values)
+
+
+def _dunlap(value: Any) -> tuple[int, ...]:
+    parts = re.split(r"\s*[/,;]\s*|\s+", value.strip()) if isinstance(value, str) else value
+    if not isinstance(parts, list | tuple | np.ndarray) or len(parts) != len(DUNLAP_CENTRES):
+        raise ValueError(
+            f"dunlap takes four limits, for 3-j to 6-j, such as 6/4/2/2 or [6, 4, 2, 2], not {value!r}"
+        )
+    reason = (
+        f" Past {spell(LARGEST.dunlap)} the integers overflow or the table is too large; see dunlap_block."
+    )
+    return tuple(
+        _whole(part, f"the {n}-j limit of dunlap", 0, largest, reason)
+        for n, part, largest in zip(DUNLAP_CENTRES, parts, LARGEST.dunlap, strict=True)
+    )
+
+
+def _whole(value: Any, name: str, lowest: int, highest: int, reason: str = "") -> int:
+    try:
+        number = float(str(value))
+        nearest = round(min(max(number, lowest), highest))
+    except ValueError:
+        raise ValueError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}") from None
+    if number != nearest:
+        raise ValueError(
+            f"{name} must be a whole number from {lowest} to {highest}, not {value}; the nearest is {nearest}."
+            + (reason if number > highest else "")
+        )
+    return nearest

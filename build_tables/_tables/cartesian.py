@@ -1,0 +1,84 @@
+"""Builds the Cartesian tables in exact arithmetic, a task for each degree."""
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+from functools import cache, partial
+
+import numpy as np
+
+from rshdb._arguments import Array
+from rshdb._exact import Root, complex_norm, double_factorial, legendre, real_norm
+from rshdb._layout import cartesian as layout
+from rshdb._limits import Limits
+
+from .plan import Piece, Plan, Task, floats, integers
+
+
+def plan(limits: Limits) -> Plan:
+    size, words = layout.start(limits.cartesian + 1), layout.words(limits.cartesian)
+    arrays = {
+        "cartesian_exact": integers(size * words),
+        "cartesian_real": floats(size),
+        "cartesian_complex": floats(size),
+        "cartesian_inverse": floats(layout.inverse_start(limits.cartesian + 1)),
+    }
+    tasks: list[Task] = [partial(_forward, l, words) for l in range(limits.cartesian + 1)]
+    return Plan(arrays, tasks + [partial(_inverse, l) for l in range(limits.cartesian + 1)])
+
+
+@cache
+def _numerators(l: int, m: int) -> list[int]:
+    """2^l D for each of `monomials(l, m)`: a part of (x+iy)^|m| Σ c_n z^n r^(l-|m|-n)."""
+    polar = legendre(l, abs(m))[::-2]  # by the power k of r²
+    terms: dict[tuple[int, int], int] = defaultdict(int)
+    for p in range(len(polar)):  # the power of x² + y²
+        weight = sum(c * math.comb(k, p) for k, c in enumerate(polar))
+        for s in range(m < 0, abs(m) + 1, 2):  # the power of iy
+            for q in range(p + 1):
+                terms[abs(m) - s + 2 * q, s + 2 * (p - q)] += (
+                    (-1) ** (s // 2) * weight * math.comb(abs(m), s) * math.comb(p, q)
+                )
+    return [terms[t, u] for t, u, _ in layout.monomials(l, m)]
+
+
+def _row(l: int, numerators: list[int], factor: Root) -> Array:
+    """Integers times a factor, correctly rounded and padded."""
+    top, bottom = factor.ratio()
+    row = np.zeros(layout.width(l))
+    row[: len(numerators)] = [n * top / bottom for n in numerators]
+    return row + 0.0
+
+
+def _forward(l: int, words: int) -> list[Piece]:
+    ms, unit = range(-l, l + 1), Root.of(Fraction(1, 2**l))
+    exact = b"".join(
+        b"".join(n.to_bytes(8 * words, "little", signed=True) for n in _numerators(l, m)).ljust(
+            8 * words * layout.width(l), b"\0"
+        )
+        for m in ms
+    )
+    return [Piece("cartesian_exact", layout.start(l) * words, np.frombuffer(exact, "<i8"))] + [
+        Piece(
+            name, layout.start(l), np.array([_row(l, _numerators(l, m), unit.times(norm(l, m))) for m in ms])
+        )
+        for name, norm in (("cartesian_real", real_norm), ("cartesian_complex", complex_norm))
+    ]
+
+
+def _inverse(l: int) -> list[Piece]:
+    """The coefficient of r^l S(l',m) in a monomial is ∫ monomial · S(l',m) dΩ."""
+    odd = np.array([double_factorial(n - 1) for n in range(2 * l + 1)], object)
+
+    @cache
+    def moments(lower: int, parities: int) -> Array:
+        """(l+l'+1)!! / 4π times the integrals of the monomials of degree l with those of degree l'."""
+        rows, columns = (np.array(layout.monomials(degree, parities)) for degree in (l, lower))
+        return odd[rows[:, None] + columns].prod(axis=2)
+
+    rows = []
+    for lower, m in layout.inverse_rows(l):
+        integrals = moments(lower, m % 2 - 2 * (m < 0)) @ np.array(_numerators(lower, m), object)
+        factor = Root(Fraction(4, 2**lower * double_factorial(l + lower + 1)) ** 2, 2)
+        rows.append(_row(l, integrals.tolist(), factor.times(real_norm(lower, m))))
+    return [Piece("cartesian_inverse", layout.inverse_start(l), np.array(rows))]

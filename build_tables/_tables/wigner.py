@@ -1,0 +1,39 @@
+"""Builds the Wigner blocks Δ = d(π/2), a task for each degree."""
+
+import math
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from rshdb._exact import Root
+from rshdb._layout import wigner as layout
+from rshdb._limits import Limits
+
+from . import constants
+from .plan import Piece, Plan, floats
+
+
+def plan(limits: Limits) -> Plan:
+    arrays = {"wigner_delta": floats(layout.start(limits.wigner + 1))}
+    return Plan(arrays, [partial(_block, limits.wigner, l) for l in range(limits.wigner + 1)])
+
+
+def _block(limit: int, l: int) -> list[Piece]:
+    from .._kernels.limbs import BITS
+    from .._kernels.tables import wigner_values
+
+    delta = np.empty((l + 1) ** 2)
+    polynomial = np.zeros(((2 * l + 1) // BITS + 1, 2 * l + 1), np.int64)
+    wigner_values(l, constants.factorials(2 * limit + 1), polynomial, delta)
+    # Some Δ are dyadic rationals exactly half way between two floats, which only exact arithmetic can tell.
+    for position in np.flatnonzero(np.isnan(delta)):
+        delta[position] = _exact(l, *divmod(int(position), l + 1))
+    return [Piece("wigner_delta", layout.start(l), delta)]
+
+
+def _exact(l: int, m: int, k: int) -> float:
+    total = sum((-1) ** i * math.comb(l - m, i) * math.comb(l + m, l + k - i) for i in range(l - m + 1))
+    return float(
+        Root.of(Fraction(total, 2**l)).times(Root(Fraction(math.comb(2 * l, l + m), math.comb(2 * l, l + k))))
+    )

@@ -1,0 +1,154 @@
+"""The two containers as the builder sees them: each array is a run of bytes in a file, filled in any order."""
+
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rshdb._errors import StoreError
+from rshdb._store import zarr, zarr_writer
+from rshdb._store.hdf5 import chunks_offset
+from rshdb._store.manifest import CHECKSUM, TEXT, ArraySpec, Manifest
+from rshdb._store.store import Store
+
+_VERSIONS = ("v110", "v110")  # the oldest HDF5 format in which all metadata has checksums
+_PAGE = 4096
+
+
+class Place(NamedTuple):
+    path: Path
+    offset: int
+    item: int
+
+
+class Writer(ABC):
+    """A store in the making. It has no manifest, and so cannot be opened, until `seal`."""
+
+    def __init__(self, path: Path, arrays: dict[str, ArraySpec]) -> None:
+        """Lay out the arrays at `path`, keeping the values that an earlier try at the same arrays left."""
+        self._path = path
+        self._places = self._lay_out(arrays)
+
+    def write(self, name: str, start: int, data: Any) -> None:
+        path, offset, item = self._places[name]
+        with open(path, "rb+") as file:
+            file.seek(offset + start * item)
+            file.write(data)
+
+    def read(self, name: str, start: int, stop: int) -> bytes:
+        path, offset, item = self._places[name]
+        with open(path, "rb") as file:
+            file.seek(offset + start * item)
+            return file.read((stop - start) * item)
+
+    @abstractmethod
+    def _lay_out(self, arrays: dict[str, ArraySpec]) -> dict[str, Place]: ...
+
+    @abstractmethod
+    def seal(self, manifest: Manifest) -> None: ...
+
+    @staticmethod
+    @abstractmethod
+    def copy(source: Store, path: Path, compress: bool) -> None: ...
+
+
+class ZarrWriter(Writer):
+    def _lay_out(self, arrays: dict[str, ArraySpec]) -> dict[str, Place]:
+        (self._path / zarr.METADATA).unlink(missing_ok=True)
+        places = {}
+        for name, spec in arrays.items():
+            shard = zarr_writer.start_array(self._path, name, spec)
+            shard.touch()
+            with shard.open("rb+") as file:
+                file.seek(spec.padded_bytes)
+                file.write(zarr.flat_index(spec))
+            places[name] = Place(shard, 0, spec.item)
+        return places
+
+    def seal(self, manifest: Manifest) -> None:
+        zarr_writer.seal(self._path, manifest)
+
+    @staticmethod
+    def copy(source: Store, path: Path, compress: bool) -> None:
+        zarr_writer.copy(source, path, compress=compress)
+
+
+class Hdf5Writer(Writer):
+    """h5py writes the metadata. The values go straight to the file, so a crash cannot tear the metadata."""
+
+    def _lay_out(self, arrays: dict[str, ArraySpec]) -> dict[str, Place]:
+        import h5py
+
+        try:
+            with h5py.File(self._path, "r+", libver=_VERSIONS, locking=False) as root:
+                root.attrs.clear()
+                return {name: self._place(root[name]) for name in arrays}
+        except (OSError, KeyError, RuntimeError):
+            pass  # there was no earlier try, or it was stopped inside h5py
+        with _create(self._path) as root:
+            for name, spec in arrays.items():
+                properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+                properties.set_chunk((spec.chunk,))
+                properties.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
+                properties.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
+                properties.set_obj_track_times(False)
+                space = h5py.h5s.create_simple((spec.length,))
+                h5py.h5d.create(root.id, name.encode(), h5py.h5t.py_create(spec.dtype), space, properties)
+            return {name: self._place(root[name]) for name in arrays}
+
+    def _place(self, dataset: Any) -> Place:
+        offset = chunks_offset(dataset)
+        if offset is None or offset % _PAGE:
+            raise StoreError(
+                "this HDF5 library does not lay chunks back to back. Build a .zarr store instead."
+            )
+        return Place(self._path, offset, dataset.dtype.itemsize)
+
+    def seal(self, manifest: Manifest) -> None:
+        import h5py
+
+        attributes = manifest.attributes()
+        with h5py.File(self._path, "r+", libver=_VERSIONS, locking=False) as root:
+            # A string of fixed length, since HDF5 keeps the others in a heap that has no checksum.
+            root.attrs[TEXT] = np.bytes_(attributes[TEXT])
+            root.attrs[CHECKSUM] = np.int64(attributes[CHECKSUM])
+
+    @staticmethod
+    def copy(source: Store, path: Path, compress: bool) -> None:
+        source.check_digest()
+        arrays = source.manifest.arrays
+        writer = Hdf5Writer(path, {} if compress else arrays)
+        for name, spec in arrays.items():
+            for number, chunk in enumerate(source.chunks(name)):
+                if compress:
+                    _write_compressed(path, name, spec, number, chunk)
+                else:
+                    writer.write(name, number * spec.chunk, chunk)
+        writer.seal(source.manifest)
+
+
+def _create(path: Path) -> Any:
+    import h5py
+
+    alignment = {"alignment_threshold": _PAGE, "alignment_interval": _PAGE}
+    return h5py.File(path, "w", libver=_VERSIONS, locking=False, **alignment)
+
+
+def _write_compressed(path: Path, name: str, spec: ArraySpec, number: int, chunk: bytes) -> None:
+    import h5py
+
+    with h5py.File(path, "r+", libver=_VERSIONS, locking=False) as root:
+        if number == 0:
+            chunks = (min(spec.chunk, spec.length),)
+            root.create_dataset(
+                name, (spec.length,), spec.dtype, chunks=chunks, compression="gzip", shuffle=True
+            )
+        root[name][slice(*spec.span(number))] = np.frombuffer(chunk, spec.dtype)
+
+
+def writer_for(path: Path) -> type[Writer]:
+    writers: dict[str, type[Writer]] = {".zarr": ZarrWriter, ".h5": Hdf5Writer, ".hdf5": Hdf5Writer}
+    if path.suffix.lower() not in writers:
+        raise ValueError(f"the suffix of {path} picks the container, and must be .zarr, .h5 or .hdf5")
+    return writers[path.suffix.lower()]

@@ -1,0 +1,52 @@
+"""Exact, memory-mapped tables and fast evaluators for real spherical harmonics.
+
+>>> import rshdb
+>>> rshdb.open().gaunt.real(1, -1, 1, 1, 2, -2)
+0.2185096861184158
+
+`rshdb.jit` has the functions for your own numba code, and `rshdb.plot` draws pictures.
+"""
+
+import importlib as _importlib
+import os as _os
+import typing as _typing
+
+from ._basis import complex_to_real, directions, lm_index
+from ._conventions.convention import Convention
+from ._conventions.known import CONVENTIONS
+from ._convert import convert
+from ._database import Database, Info
+from ._database import open as open
+from ._errors import StoreError, TableLimitError
+from ._version import __version__
+
+__all__ = [
+    "CONVENTIONS",
+    "Convention",
+    "Database",
+    "Info",
+    "StoreError",
+    "TableLimitError",
+    "__version__",
+    "complex_to_real",
+    "convert",
+    "directions",
+    "get_include",
+    "lm_index",
+]  # not `open`, so that `from rshdb import *` leaves the built-in alone
+
+
+def get_include() -> str:
+    """The folder with the C header rshdb.h and the Fortran module rshdb.f90."""
+    return _os.path.join(_os.path.dirname(_os.path.abspath(__file__)), "include")
+
+
+if _typing.TYPE_CHECKING:
+    from . import jit as jit
+    from . import plot as plot
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in ("jit", "plot"):  # these import numba and Matplotlib
+            return _importlib.import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

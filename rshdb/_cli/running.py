@@ -1,0 +1,61 @@
+"""What both commands share: short errors on stderr, and silence on Ctrl-C or a closed pipe."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from .._errors import StoreError, TableLimitError
+from .._version import __version__
+
+_EXPECTED = (
+    StoreError,
+    TableLimitError,
+    ValueError,
+    TypeError,
+    OSError,
+    ImportError,
+    ArithmeticError,
+    MemoryError,
+)
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today could become ambiguous with the next flag.
+        super().__init__(**options, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter)
+
+    def add_version(self) -> None:
+        self.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}\nSee `{self.prog} --help`.\n")
+
+
+def run(
+    parser: Parser, execute: Callable[[argparse.Namespace], None], arguments: Sequence[str] | None
+) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # batch jobs often have an ASCII locale
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"{parser.prog}: warning: {message}", file=sys.stderr
+            )
+            execute(parser.parse_args(arguments))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        return 141
+    except KeyboardInterrupt:
+        return 130
+    except _EXPECTED as error:
+        print(
+            f"{parser.prog}: error: {' '.join(str(error).splitlines()) or type(error).__name__}",
+            file=sys.stderr,
+        )
+        return 1
+    return 0

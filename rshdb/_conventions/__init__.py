@@ -1,0 +1,1 @@
+"""Orders, signs and norms of other codes, as data."""

@@ -1,0 +1,158 @@
+"""`rshdb.open` and what it returns."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+from ._conventions.convention import Convention
+from ._conventions.known import resolve
+from ._lazy import lazy
+from ._limits import HARMONICS, spell
+from ._releases import open_store
+from ._store.store import Store
+from ._version import __version__
+
+if TYPE_CHECKING:
+    from ._tables.cartesian import Cartesian
+    from ._tables.dunlap import Dunlap
+    from ._tables.expansions import Expansions
+    from ._tables.gaunt import Gaunt
+    from ._tables.generalized import GeneralizedGaunt
+    from ._tables.harmonics import Harmonics
+    from ._tables.rotations import Rotations
+
+
+class Info(NamedTuple):
+    """What identifies a store's contents."""
+
+    release: str | None  # such as "core@1"; None for a store with limits of its own
+    format_version: int
+    digest: str
+    limits: dict[str, Any]
+    path: str
+
+    @property
+    def citation(self) -> str:
+        limits = ", ".join(f"{name} {spell(limit)}" for name, limit in self.limits.items())
+        return f"rshdb dataset {self.release or f'({limits})'}, SHA-256 {self.digest}, read with rshdb {__version__}"
+
+
+class Database:
+    """A store's tables under one convention. `rshdb.open` makes one.
+
+    Threads and forked processes can share it, and it pickles as a path, a digest and the convention.
+    """
+
+    __module__ = "rshdb"
+
+    def __init__(self, store: Store, convention: Convention) -> None:
+        manifest = store.manifest
+        self._open_store: Store | None = store
+        self._convention = convention
+        limits = manifest.limits.as_dict() | {"harmonics": HARMONICS}
+        self._info = Info(manifest.release, manifest.format_version, manifest.digest, limits, store.path)
+
+    @property
+    def info(self) -> Info:
+        return self._info._replace(limits=dict(self._info.limits))
+
+    @property
+    def convention(self) -> Convention:
+        return self._convention
+
+    @lazy
+    def harmonics(self) -> Harmonics:
+        """Harmonics, their derivatives and sums, at points."""
+        from ._tables.harmonics import Harmonics
+
+        return Harmonics(self._store, self._convention)
+
+    @lazy
+    def gaunt(self) -> Gaunt:
+        """Integrals of three harmonics, and products of expansions."""
+        from ._tables.gaunt import Gaunt
+
+        return Gaunt(self._store, self._convention)
+
+    @lazy
+    def generalized_gaunt(self) -> GeneralizedGaunt:
+        """Integrals of four or more harmonics."""
+        from ._tables.generalized import GeneralizedGaunt
+
+        return GeneralizedGaunt(self._store, self._convention)
+
+    @lazy
+    def dunlap(self) -> Dunlap:
+        """Dunlap's n-j coefficients, for derivatives of Gaussians."""
+        from ._tables.dunlap import Dunlap
+
+        return Dunlap(self._store, self._convention)
+
+    @lazy
+    def cartesian(self) -> Cartesian:
+        """Between pure and Cartesian shells."""
+        from ._tables.cartesian import Cartesian
+
+        return Cartesian(self._store, self._convention)
+
+    @lazy
+    def rotations(self) -> Rotations:
+        """Rotation matrices, turned coefficients and symmetry adaptation."""
+        from ._tables.rotations import Rotations
+
+        return Rotations(self._store, self._convention)
+
+    @lazy
+    def expansions(self) -> Expansions:
+        """Plane waves and multipoles."""
+        from ._tables.expansions import Expansions
+
+        return Expansions(self._store, self._convention)
+
+    def with_convention(self, convention: str | Convention) -> Database:
+        """The same store, and the same mappings, under another convention. Each is closed on its own."""
+        return Database(self._store, resolve(convention))
+
+    def close(self) -> None:
+        """Let go of the store. Tables, views and arrays that you hold stay valid, and keep their files open."""
+        self._open_store = None
+        for name, attribute in vars(Database).items():
+            if isinstance(attribute, lazy):
+                vars(self).pop(name, None)
+
+    @property
+    def _store(self) -> Store:
+        if self._open_store is None:
+            raise ValueError(f"this database is closed; open {self._info.path} again with rshdb.open")
+        return self._open_store
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Database, (self._store, self._convention)
+
+    def __repr__(self) -> str:
+        info, state = self._info, "closed " if self._open_store is None else ""
+        limits = ", ".join(f"{name} {spell(limit)}" for name, limit in info.limits.items())
+        return f"<{state}rshdb.Database {info.release or info.path} ({info.digest[:12]}), convention {self._convention.name!r}: {limits}>"
+
+
+def open(
+    source: str | os.PathLike[str] | None = None,
+    *,
+    convention: str | Convention = "standard",
+    verify: bool = True,
+) -> Database:
+    """Open a store. This reads only metadata, and writes nothing.
+
+    `source` is the path of an HDF5 or Zarr store, or a release such as "full" or "full@1", which is looked for
+    in the folders of RSHDB_PATH and then in the user's data folder. None means RSHDB_STORE if that is set, and
+    otherwise the bundled `core`. With `verify`, each chunk is checked against its checksum on first use.
+    """
+    chosen = resolve(convention)
+    return Database(open_store(source, bool(verify)), chosen)

@@ -1,0 +1,44 @@
+"""Type checks, at compile time, of what users pass to `rshdb.jit`. A cast could change a value silently."""
+
+from typing import Any
+
+from numba import types
+from numba.core.errors import TypingError
+from numba.extending import intrinsic
+
+
+def _unchanged(result: Any, given: Any) -> Any:
+    return result(given), lambda context, builder, _, values: context.cast(builder, values[0], given, result)
+
+
+def _array(given: Any, axes: int, fits: Any, wanted: str) -> Any:
+    if not (isinstance(given, types.Array) and given.ndim == axes and fits(given)):
+        raise TypingError(
+            f"rshdb.jit needs {wanted} with {axes} {'axis' if axes == 1 else 'axes'} here, not {given}"
+        )
+    return types.void(given), lambda *_: None
+
+
+@intrinsic
+def whole(_: Any, value: Any) -> Any:
+    if not isinstance(value, types.Integer):
+        raise TypingError(f"rshdb.jit needs integers for degrees and orders, not {value}")
+    return _unchanged(types.int64, value)
+
+
+def _guard(axes: int, fits: Any, wanted: str) -> Any:
+    return intrinsic(lambda _, array: _array(array, axes, fits, wanted))
+
+
+def _is_buffer(array: Any) -> bool:
+    return array.dtype == types.float64 and array.layout == "C" and array.mutable and array.aligned
+
+
+def _is_signed(array: Any) -> bool:
+    return array.dtype in (types.int32, types.int64)
+
+
+buffer = _guard(1, _is_buffer, "a writable, C-contiguous float64 array")
+matrix_buffer = _guard(2, _is_buffer, "a writable, C-contiguous float64 array")
+integers = _guard(1, _is_signed, "an int32 or int64 array")
+integer_matrix = _guard(2, _is_signed, "an int32 or int64 array")

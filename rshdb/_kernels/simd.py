@@ -1,0 +1,236 @@
+"""All of rshdb's vector machinery.
+
+A `Vector` is eight float64 values, one for each point or rotation of a batch. It has the arithmetic of a
+float, so a formula written once serves one point or eight. LLVM lowers it to AVX-512, AVX2, NEON or SSE.
+Pointers are not checked: the callers of kernels size the buffers.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from .._arguments import Array
+from .compile import routine, step
+
+LANES = 8
+_LINE = 64  # bytes in a vector, and in a cache line
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+
+
+class _VectorType(types.Type):
+    pass
+
+
+Vector = _VectorType("rshdb.Vector")
+register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _shuffle(builder: Any, a: Any, b: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_I32, LANES), lanes))
+
+
+def _widen(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """The arguments as floats or, if the result is a vector, as vectors."""
+    widened = []
+    for value, kind in zip(values, signature.args, strict=True):
+        if kind != Vector:
+            value = context.cast(builder, value, kind, types.float64)
+            if signature.return_type == Vector:
+                first = builder.insert_element(ir.Constant(_VECTOR, None), value, _I32(0))
+                value = _shuffle(builder, first, first, [0] * LANES)
+        widened.append(value)
+    return widened
+
+
+def _elementwise(emit: Callable[..., Any], *kinds: Any) -> Any:
+    """An intrinsic's signature and code, for an operation on any mix of numbers and vectors."""
+    result = Vector if Vector in kinds else types.float64
+    return result(*kinds), lambda context, builder, *call: emit(builder, *_widen(context, builder, *call))
+
+
+def _define(instruction: str, *operators: Any) -> None:
+    def code(context: Any, builder: Any, *call: Any) -> Any:
+        return getattr(builder, instruction)(*_widen(context, builder, *call), flags=("contract",))
+
+    for op in operators:
+        type_callable(op)(lambda _: lambda a, b: Vector if Vector in (a, b) else None)
+        for operands in ((Vector, Vector), (Vector, types.Any), (types.Any, Vector)):
+            lower_builtin(op, *operands)(code)
+
+
+_define("fadd", operator.add, operator.iadd)
+_define("fsub", operator.sub, operator.isub)
+_define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv)
+type_callable(operator.neg)(lambda _: lambda a: Vector if a == Vector else None)
+lower_builtin(operator.neg, Vector)(lambda context, builder, signature, values: builder.fneg(values[0]))
+
+
+def _call(builder: Any, name: str, value: Any) -> Any:
+    suffix = f"v{LANES}f64" if value.type == _VECTOR else "f64"
+    kind = ir.FunctionType(value.type, [value.type])
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value]
+    )
+
+
+@intrinsic
+def sqrt(_: Any, x: Any) -> Any:
+    return _elementwise(lambda builder, x: _call(builder, "sqrt", x), x)
+
+
+@intrinsic
+def magnitude(_: Any, x: Any) -> Any:
+    return _elementwise(lambda builder, x: _call(builder, "fabs", x), x)
+
+
+@intrinsic
+def filled(_: Any, like: Any, value: Any) -> Any:
+    """`value`, as a vector if `like` is one."""
+    return _elementwise(lambda builder, like, value: value, like, value)
+
+
+@intrinsic
+def if_less(_: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
+    """`yes` where a < b, and otherwise, NaN included, `no`."""
+    return _elementwise(
+        lambda to, a, b, yes, no: to.select(to.fcmp_ordered("<", a, b), yes, no), a, b, yes, no
+    )
+
+
+@intrinsic
+def lane(_: Any, vector: Any, number: Any) -> Any:
+    return types.float64(Vector, types.int64), lambda context, builder, _, values: builder.extract_element(
+        *values
+    )
+
+
+@intrinsic
+def at(_: Any, place: Any, offset: Any) -> Any:
+    """A pointer to element `offset` of a C-contiguous array, or that far past another pointer."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = isinstance(place, types.Array)
+        return builder.gep(
+            context.make_array(place)(context, builder, values[0]).data if array else values[0], values[1:]
+        )
+
+    return (
+        (types.CPointer(place.dtype)(place, types.int64), code)
+        if getattr(place, "layout", "C") == "C"
+        else None
+    )
+
+
+def workspace(count: int) -> Array:
+    """Room for `count` vectors, for a kernel to open with `vectors`."""
+    return np.empty((count + 1) * LANES)
+
+
+@intrinsic
+def vectors(_: Any, work: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = builder.ptrtoint(context.make_array(work)(context, builder, values[0]).data, _I64)
+        return builder.inttoptr(
+            builder.and_(builder.add(address, _I64(_LINE - 1)), _I64(-_LINE)), _VECTOR.as_pointer()
+        )
+
+    return types.CPointer(Vector)(work), code
+
+
+@intrinsic(prefer_literal=True)
+def on_stack(_: Any, count: Any) -> Any:
+    """A constant number of floats that live until the calling function returns."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return cgutils.alloca_once(builder, ir.DoubleType(), size=count.literal_value)
+
+    return types.CPointer(types.float64)(count), code
+
+
+@intrinsic
+def gather(_: Any, source: Any, stride: Any, count: Any) -> Any:
+    """source[0], source[stride], …: one number of `count` rows. Spare lanes repeat the last row."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pointer, step, last = values[0], values[1], builder.sub(values[2], _I64(1))
+        result = ir.Constant(ir.VectorType(context.get_value_type(source.dtype), LANES), None)
+        for n in range(LANES):
+            row = builder.select(builder.icmp_signed("<", last, _I64(n)), last, _I64(n))
+            result = builder.insert_element(
+                result, builder.load(builder.gep(pointer, [builder.mul(row, step)])), _I32(n)
+            )
+        return result if result.type == _VECTOR else builder.fpext(result, _VECTOR)
+
+    return Vector(source, types.int64, types.int64), code
+
+
+@intrinsic
+def _transpose(_: Any, source: Any, stride: Any, target: Any, target_stride: Any) -> Any:
+    """Turn an 8×8 tile in registers. Each side is eight vectors, or eight runs of floats a stride apart."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def row(side: int, n: int) -> Any:
+            element = signature.args[side].dtype
+            kind = _VECTOR if element == Vector else ir.VectorType(context.get_value_type(element), LANES)
+            return builder.bitcast(
+                builder.gep(values[side], [builder.mul(values[side + 1], _I64(n))]), kind.as_pointer()
+            )
+
+        tile = [builder.load(row(0, n), align=1) for n in range(LANES)]
+        tile = [builder.fpext(part, _VECTOR) for part in tile] if source.dtype == types.float32 else tile
+        for size in (1, 2, 4):  # swap the off-diagonal blocks of this size
+            low = [n + LANES - size if n & size else n for n in range(LANES)]
+            high = [n + size for n in low]
+            tile = [
+                _shuffle(builder, tile[n & ~size], tile[n | size], high if n & size else low)
+                for n in range(LANES)
+            ]
+        for n, part in enumerate(tile):
+            narrow = target.dtype == types.float32
+            builder.store(
+                builder.fptrunc(part, ir.VectorType(ir.FloatType(), LANES)) if narrow else part,
+                row(2, n),
+                align=1,
+            )
+
+    return types.void(source, types.int64, target, types.int64), code
+
+
+@routine
+def load_rows(source: Any, stride: int, count: int, width: int, target: Any) -> None:
+    """Read `count` rows of `width` numbers, `stride` apart, into `width` vectors."""
+    if count == LANES and width >= LANES:
+        for start in range(0, width, LANES):
+            column = min(start, width - LANES)
+            _transpose(at(source, column), stride, at(target, column), 1)
+    else:
+        for column in range(width):
+            target[column] = gather(at(source, column), stride, count)
+
+
+@routine
+def store_rows(source: Any, width: int, target: Any, stride: int, count: int) -> None:
+    """Write the first `count` lanes of `width` vectors as rows, `stride` apart."""
+    if count == LANES and width >= LANES:
+        for start in range(0, width, LANES):
+            column = min(start, width - LANES)
+            _transpose(at(source, column), 1, at(target, column), stride)
+    else:
+        for row in range(count):
+            for column in range(width):
+                target[row * stride + column] = lane(source[column], row)
+
+
+@step
+def batch(rows: Any, first: int) -> tuple[Any, int]:
+    """A pointer to the row `first` and the stride between rows. A single row stands for any number of them."""
+    stride = rows.shape[1] if len(rows) > 1 else 0
+    return at(rows, first * stride), stride

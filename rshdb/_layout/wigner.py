@@ -1,0 +1,13 @@
+"""The Wigner table. `wigner_delta` holds Δ(k,m) = d(k,m,π/2) for l in 0..limit, m in 0..l, k in 0..l.
+
+The other quadrants follow from Δ(k,-m) = (-1)^(l+k) Δ(k,m) and Δ(-k,m) = (-1)^(l+m) Δ(k,m).
+"""
+
+
+def start(l: int) -> int:
+    return l * (l + 1) * (2 * l + 1) // 6
+
+
+def column(l: int, m: int) -> int:
+    """The position of Δ(0,m); Δ(k,m) lies k further on."""
+    return start(l) + m * (l + 1)

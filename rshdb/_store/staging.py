@@ -1,0 +1,118 @@
+"""Putting a store in place atomically. It is made in a hidden folder beside its target, then renamed."""
+
+import ctypes
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from .._errors import StoreError
+from .manifest import TEXT
+from .zarr import METADATA
+
+
+@contextmanager
+def workspace(target: Path, *, wait: bool) -> Iterator[Path]:
+    """The folder in which to make `target`, for one process at a time. It outlives a failure unless empty."""
+    folder = workspace_of(target)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    # The lock file stays: with a waiter on it, removing it would let a third process in beside the second.
+    lock = FileLock(target.with_name(f".{target.name}.lock"))
+    try:
+        lock.acquire(timeout=-1 if wait else 0)
+    except Timeout:
+        raise StoreError(
+            f"another process is writing {target}. Wait for it, or choose another path."
+        ) from None
+    try:
+        if folder.is_symlink():
+            raise StoreError(f"{folder} is a link, and rshdb needs that name for its own work. Remove it.")
+        folder.mkdir(exist_ok=True)
+        yield folder
+        shutil.rmtree(folder, ignore_errors=True)  # on NFS, readers of a replaced store can pin its files
+    finally:
+        with suppress(OSError):
+            folder.rmdir()
+        lock.release()
+
+
+def workspace_of(target: Path) -> Path:
+    return target.with_name(f".{target.name}.partial")
+
+
+def check_target(target: Path, force: bool) -> None:
+    if not os.path.lexists(target):
+        return
+    if not _is_store(target):
+        raise FileExistsError(
+            f"{target} exists and is not just an rshdb store, so not even --force replaces it. "
+            "Remove it yourself, or choose another path."
+        )
+    if not force:
+        raise FileExistsError(f"{target} exists. Use --force to replace it.")
+
+
+def _is_store(path: Path) -> bool:
+    """Whether `path` is a store, even a damaged one, that holds nothing else."""
+    marker = path / METADATA if path.is_dir() else path
+    if not marker.is_file():
+        return False
+    with marker.open("rb") as file:
+        head = file.read(2**20)
+        file.seek(max(0, marker.stat().st_size - 2**20))
+        if TEXT.encode() not in head + file.read():
+            return False
+    if not path.is_dir():
+        return head.startswith(b"\x89HDF")
+    tables = ("gaunt_", "generalized_", "dunlap_", "cartesian_", "wigner_", "harmonics_")
+    return all(
+        entry == marker or (entry.is_dir() and entry.name.startswith(tables)) for entry in path.iterdir()
+    )
+
+
+def check_space(target: Path, size: int) -> None:
+    folder = next(parent for parent in target.parents if parent.exists())
+    free = shutil.disk_usage(folder).free
+    if size > free:
+        raise StoreError(
+            f"{target} needs {size / 1e6:,.1f} MB, but {folder} has {free / 1e6:,.1f} MB free. "
+            "Free some space, or choose another path or lower limits."
+        )
+
+
+def publish(made: Path, target: Path, force: bool) -> None:
+    """Flush `made` to disk and rename it to `target`. What it replaces is left in the workspace."""
+    for path in made.rglob("*") if made.is_dir() else [made]:
+        if path.is_file():
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())
+    check_target(target, force)
+    if not os.path.lexists(target) or (target.is_file() and made.is_file()):
+        os.replace(made, target)
+    elif not _exchange(made, target):
+        old = made.with_name("replaced")
+        remove(old)
+        os.rename(target, old)
+        try:
+            os.rename(made, target)
+        except BaseException:
+            os.rename(old, target)
+            raise
+
+
+def remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def _exchange(first: Path, second: Path) -> bool:
+    """Swap two paths in one step, where the system can."""
+    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    here, exchange = -100, 2  # AT_FDCWD, RENAME_EXCHANGE
+    return rename is not None and rename(here, os.fsencode(first), here, os.fsencode(second), exchange) == 0

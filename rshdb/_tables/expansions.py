@@ -1,0 +1,82 @@
+"""`db.expansions`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _arguments as check
+from .._arguments import Array
+from .._basis import labels
+from .._conventions.flat import flatten_defined
+from .._lazy import lazy
+from . import batches
+from .harmonics import Harmonics
+from .table import Table
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+class Expansions(Table):
+    """The Rayleigh and Laplace expansions."""
+
+    _limit_name = "harmonics"
+
+    def plane_wave(
+        self, k: ArrayLike, radii: ArrayLike, lmax: int, *, out: Array | None = None, threads: int = 1
+    ) -> Array:
+        """The complex c (..., N) with exp(i k·r) = Σ c S(r) at |r| = radii. `k` (..., 3) and `radii` broadcast."""
+        from scipy.special import spherical_jn
+
+        waves, distances = check.points(k, "k").astype(np.float64), check.numbers(radii, "radii")[..., None]
+        if (distances < 0).any():
+            raise ValueError(f"radii must not be negative, but one is {distances.min()}")
+        shape, lmax = batches.leading_shape(k=waves, radii=distances), self._harmonics._degree(lmax)
+        result, ls = batches.output(out, (*shape, (lmax + 1) ** 2), np.complex128), labels(lmax)[0]
+        angular = self._harmonics.real(waves, lmax, threads=threads) * self._closure(lmax)
+        arguments = _lengths(waves)[..., None] * distances
+        radial = spherical_jn(np.arange(lmax + 1), np.where(arguments < 1e-300, 0, arguments))
+        np.multiply(
+            (radial * np.array([1, 1j, -1, -1j])[np.arange(lmax + 1) % 4])[..., ls], angular, out=result
+        )
+        return batches.deliver(result, out)
+
+    def multipoles(
+        self, charges: ArrayLike, xyz: ArrayLike, lmax: int, *, out: Array | None = None, threads: int = 1
+    ) -> Array:
+        """Σ q r^l S over point charges, about the origin: (N,)."""
+        return self._harmonics.project(charges, xyz, lmax, solid=True, out=out, threads=threads)
+
+    def potential(
+        self, moments: ArrayLike, xyz: ArrayLike, *, out: Array | None = None, threads: int = 1
+    ) -> Array:
+        """Σ q / |r - r'| from the `multipoles`, at points farther from the origin than every charge."""
+        (given, lmax), points = check.expansion(moments, "moments"), check.points(xyz)
+        dtype = np.complex128 if given.dtype.kind == "c" else check.float_type(given, points)
+        result = batches.output(out, batches.leading_shape(moments=given, xyz=points), dtype)
+        r = _lengths(points.astype(np.float64))[..., None]
+        if not r.all():
+            raise ValueError(
+                "the multipole series has no value at the origin; give points outside the charges"
+            )
+        weights = self._closure(self._harmonics._degree(lmax)) / (2 * labels(lmax)[0] + 1)
+        # S / r^(l+1) is the solid harmonic at the inverted point, over r.
+        result[...] = (
+            self._harmonics.synthesize(given * weights, points / r / r, solid=True, threads=threads)
+            / r[..., 0]
+        )
+        return batches.deliver(result, out)
+
+    @lazy
+    def _harmonics(self) -> Harmonics:
+        return Harmonics(self._store, self._convention)
+
+    def _closure(self, lmax: int) -> Array:
+        """4π over the squared norm of each function, which is the same throughout a degree."""
+        return 4 * np.pi / flatten_defined(self._convention, lmax).factors ** 2
+
+
+def _lengths(vectors: Array) -> Array:
+    return np.hypot(np.hypot(vectors[..., 0], vectors[..., 1]), vectors[..., 2])

@@ -1,0 +1,114 @@
+"""Products of whole expansions: `db.gaunt.sparse` and `db.gaunt.multiply`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _arguments as check
+from .._arguments import Array
+from .._basis import labels
+from .._conventions.flat import flatten_defined
+from .._conventions.known import resolve
+from .._kernels import products as kernels
+from .._kernels.gaunt import product_rows
+from .._kernels.simd import workspace
+from . import batches
+from .batches import Operand
+from .gaunt import make_view
+from .harmonics import Harmonics
+from .table import Table, memoised
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from scipy.sparse import csr_array
+
+# The table costs about N_a N_b (l_b + 1) operations, and the grid O(l³). The grid wins past this, which
+# is lmax 8 for both factors.
+_TABLE_COST = 60_000
+
+
+class Products(Table):
+    _limit_name = "gaunt"
+
+    def sparse(self, lmax: int) -> csr_array:
+        from scipy.sparse import csr_array
+
+        lmax = check.degree(lmax, "lmax")
+        self._require(lmax, f"the products up to the degree {lmax}")
+        size = (lmax + 1) ** 2
+        check.check_size((size * size, lmax // 2 + 2), 24)
+        first, second = np.divmod(np.arange(size * size), size)
+        starts, columns, values = self._rows(first, second, lmax, 2 * lmax)
+        matrix = csr_array((values, columns, starts), shape=(size * size, (2 * lmax + 1) ** 2))
+        matrix.sort_indices()
+        return matrix
+
+    def multiply(self, a: ArrayLike, b: ArrayLike, lmax: int | None, out: Any, threads: int) -> Array:
+        (long, la), (short, lb) = check.expansion(a, "a"), check.expansion(b, "b")
+        shape = batches.leading_shape(a=long, b=short)
+        if long.dtype.kind == "c":
+            return self._multiply_complex(long, short, lmax, out, threads)
+        if short.dtype.kind == "c":
+            return batches.by_parts(lambda part: self.multiply(long, part, lmax, None, threads), short, out)
+        if la < lb:
+            long, la, short, lb = short, lb, long, la
+        self._require(la, f"the product of expansions to the degrees {la} and {lb}")
+        lmax = la + lb if lmax is None else check.degree(lmax, "lmax")
+        if lmax > 2 * self._limit:
+            self._require(-(-lmax // 2), f"a product up to the degree {lmax}")
+        size, real = (lmax + 1) ** 2, check.float_type(long, short)
+        result = batches.output(out, (*shape, size), real, long, short)
+        rows, room = result.reshape(-1, size), size + long.shape[-1] + short.shape[-1] + 4 * (la + lb + 1)
+        cost, top = long.shape[-1] * short.shape[-1] * (lb + 1), min(lmax, la + lb)
+        kernel = (kernels.by_table if cost <= _TABLE_COST else kernels.on_grid)[real]
+        tables = self._table(la, lb, top) if cost <= _TABLE_COST else self._grid(la, lb, top)
+
+        def work(start: int, stop: int, a: Array, b: Array) -> None:
+            kernel(a, b, rows[start:stop], workspace(room), *tables)
+
+        batches.run(
+            work, [Operand(long, shape, real), Operand(short, shape, real)], len(rows), cost // 8, threads
+        )
+        return batches.deliver(result, out)
+
+    def _multiply_complex(self, a: Array, b: Array, lmax: int | None, out: Any, threads: int) -> Array:
+        real, imaginary = (
+            self.multiply(part.astype(np.float64), b, lmax, None, threads) for part in (a.real, a.imag)
+        )
+        result = batches.output(out, real.shape, np.complex128)
+        return batches.deliver(np.add(real, 1j * imaginary, out=result), out)
+
+    def _rows(self, first: Array, second: Array, degree: int, lmax: int) -> tuple[Array, Array, Array]:
+        """CSR rows, up to lmax, for the products of the functions in the slots `first` and `second`."""
+        flatten_defined(self._convention, lmax)
+        view = make_view(self._store, self._convention, degree)
+        ls, ms = (label[np.argsort(view.slots)] for label in labels(2 * degree))
+        starts, room = np.empty(len(first) + 1, np.int64), 2 * degree + 2
+        scratch = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
+        tables = *scratch, view.starts, view.values, view.slots, view.factors
+        product_rows(ls, ms, first, second, lmax, starts, np.empty(0, np.int64), np.empty(0), *tables)
+        columns, values = np.empty(starts[-1], np.int64), np.empty(starts[-1])
+        product_rows(ls, ms, first, second, lmax, starts, columns, values, *tables)
+        return starts, columns, values
+
+    @memoised
+    def _table(self, la: int, lb: int, lmax: int) -> tuple[Array, Array, Array]:
+        first, second = map(np.ascontiguousarray, np.tril_indices((la + 1) ** 2, 0, (lb + 1) ** 2))
+        starts, columns, values = self._rows(first, second, la, lmax)
+        return starts, columns, values * np.repeat(np.where(first == second, 0.5, 1.0), np.diff(starts))
+
+    @memoised
+    def _grid(self, la: int, lb: int, lmax: int) -> tuple[Any, ...]:
+        count = (la + lb + lmax) // 2 + 1
+        degree = max(la, lmax)
+        z = np.polynomial.legendre.leggauss(count)[0]
+        points = np.column_stack([np.sqrt((1 - z) * (1 + z)), 0 * z, z])
+        standard = Harmonics(self._store, resolve("standard")).real(points, max(degree, count))
+        zonal = np.arange(count) * np.arange(1, count + 1)
+        weights = 1 / (standard[:, zonal] ** 2).sum(axis=1, keepdims=True)  # Christoffel numbers, times 2π
+        ls, ms = labels(degree)
+        amplitudes = np.ascontiguousarray(standard[:, ls * (ls + 1) + abs(ms)])
+        slots, factors = flatten_defined(self._convention, degree)
+        return la, lb, lmax, amplitudes * factors, amplitudes * weights / factors, slots
