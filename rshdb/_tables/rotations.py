@@ -125,6 +125,13 @@ class Rotations(Table):
         """exp(-imα) d(m,n,β) exp(-inγ), for the active rotation Rz(α) Ry(β) Rz(γ). No convention applies."""
         return self._wigner(l, {"alpha": alpha, "beta": beta, "gamma": gamma}, True, out, threads)
 
+    def wigner_block(self, l: int) -> Array:
+        """The stored block Δ = d(m,n,π/2), correctly rounded: (2l+1, 2l+1)."""
+        l = self._degree(l)
+        stored = self._store.floats("wigner_delta").require(layout.start(l), layout.start(l + 1))
+        m, n = np.ogrid[-l : l + 1, -l : l + 1]
+        return stored[abs(n) * (l + 1) + abs(m)] * (-1.0) ** ((n < 0) * (l + m) + (m < 0) * (l + n)) + 0.0
+
     def cartesian(self, rotation: ArrayLike | Rotation, l: int) -> Array:
         """M with g(R r) = M g(r) for the column g of Cartesian functions: (..., ncart, ncart).
 

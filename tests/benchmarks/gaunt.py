@@ -1,0 +1,129 @@
+"""Gaunt lookups, blocks, products and the builder."""
+
+import itertools
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numba
+import numpy as np
+from wignernj import gaunt_real
+
+import build_tables
+import rshdb
+from rshdb import jit
+
+from .timing import agree
+
+
+def nonzero_rows(db, lmax, count):
+    """Uniformly drawn (l1, m1, l2, m2, l3, m3) with a non-zero coefficient and all degrees up to lmax."""
+    size = (lmax + 1) ** 2
+    table = db.gaunt.sparse(lmax)[:, :size].tocoo()
+    pick = np.random.default_rng(0).integers(table.nnz, size=count)
+    flat = np.array([*np.divmod(table.row[pick], size), table.col[pick]], np.int64)
+    ls = np.sqrt(flat).astype(np.int64)
+    return np.ascontiguousarray(np.stack([ls, flat - ls * (ls + 1)], axis=1).reshape(6, -1))
+
+
+@numba.njit
+def _user_loop(view, l1, m1, l2, m2, l3, m3):
+    out = np.empty(len(l1))
+    for i in range(len(l1)):
+        out[i] = jit.gaunt(view, l1[i], m1[i], l2[i], m2[i], l3[i], m3[i])
+    return out
+
+
+def _from_c(db, columns, expected):
+    with tempfile.TemporaryDirectory() as folder:
+        program, rows, out = (str(Path(folder, name)) for name in ("lookups", "rows", "out"))
+        source = Path(__file__).with_name("lookups.c")
+        subprocess.run(["cc", "-O2", "-I", rshdb.get_include(), source, "-o", program], check=True)
+        np.ascontiguousarray(columns.T, np.int32).tofile(rows)
+        elapsed = float(subprocess.check_output([program, db.info.path, rows, str(len(expected)), out]))
+        agree(np.fromfile(out), expected, 1e-14)
+    return elapsed
+
+
+def lookups(report, db):
+    report.section("Gaunt lookups", "wignernj")
+    count = report.size(10**6, 2000)
+    columns, view = nonzero_rows(db, 16, count), db.gaunt.view(16)
+    rows = columns.T.tolist()
+
+    def peer(rows=rows):
+        return list(itertools.starmap(gaunt_real, rows))
+
+    expected = np.array(peer())
+    agree(db.gaunt.real(*columns), expected, 1e-14)
+    agree(_user_loop(view, *columns), expected, 1e-14)
+    arrays, compiled, theirs = report.time(lambda: db.gaunt.real(*columns), lambda: _user_loop(view, *columns), peer)
+    report.row("10⁶ random non-zero lookups, l ≤ 16, as arrays", arrays / count, theirs / count, 50, label="Gaunt lookups, arrays")
+    report.row("the same from an `@njit` loop", compiled / count, theirs / count, 100, label="Gaunt lookups, numba")
+    if shutil.which("cc"):
+        report.row("the same from C, `-O2`", _from_c(db, columns, expected) / count, theirs / count, 100, label="Gaunt lookups, C")
+    for lmax in (16, 4):
+        few = nonzero_rows(db, lmax, 2000).T.tolist()
+        agree(list(itertools.starmap(db.gaunt.real, few)), peer(few), 1e-14)
+        ours, theirs = report.time(lambda few=few: list(itertools.starmap(db.gaunt.real, few)), lambda few=few: peer(few))
+        target, label = (1, "one lookup from Python") if lmax == 16 else (None, None)
+        report.row(f"one lookup from Python, l ≤ {lmax}", ours / len(few), theirs / len(few), target, label=label)
+    cube = [(8, a, 8, b, 8, c) for a, b, c in itertools.product(range(-8, 9), repeat=3)]
+    agree(db.gaunt.block(8, 8, 8).ravel(), peer(cube), 1e-14)
+    report.row("`block(8, 8, 8)`", *report.time(lambda: db.gaunt.block(8, 8, 8), lambda: peer(cube)), 100, label="Gaunt block")
+
+
+def products(report, db):
+    report.section("Products of expansions", "BLAS")
+    for lmax, count, target in ((2, 10**4, None), (4, 10**4, 2), (8, 10**4, 2), (9, 10**4, None), (16, 10**4, 1), (4, 1, None), (16, 1, None)):
+        _product(report, db, lmax, report.size(count, min(count, 16)), target)
+
+
+def _product(report, db, lmax, count, target):
+    size = (lmax + 1) ** 2
+    a, b = np.random.default_rng(0).normal(size=(2, count, size))
+    z, weights = np.polynomial.legendre.leggauss(2 * lmax + 1)
+    phi = np.arange(4 * lmax + 1) * 2 * np.pi / (4 * lmax + 1)
+    grid = db.harmonics.real(rshdb.directions(polar=np.arccos(z)[:, None], azimuth=phi).reshape(-1, 3), 2 * lmax)
+    forward, back = grid[:, :size].T.copy(), grid * np.repeat(weights * 2 * np.pi / len(phi), len(phi))[:, None]
+
+    def on_grid():
+        values = a @ forward
+        values *= b @ forward
+        return values @ back
+
+    peers = {"grid": on_grid}
+    if lmax <= 8:
+        dense = db.gaunt.sparse(lmax).toarray()
+        peers["dense"] = lambda: (a[:, :, None] * b[:, None]).reshape(count, -1) @ dense
+    for peer in peers.values():
+        agree(db.gaunt.multiply(a, b), peer(), 1e-12)
+    ours, *theirs = report.time(lambda: db.gaunt.multiply(a, b), *peers.values())
+    best, name = min(zip(theirs, peers, strict=True))
+    label = f"product, lmax {lmax}" if target else None
+    report.row(f"`multiply`, lmax {lmax}, {count:,} pairs", ours / count, best / count, target, name, label)
+
+
+def builder(report, db):
+    report.section("Building Gaunt values to l = 32, per stored value", "wignernj")
+    limit = report.size(32, 6)
+    with tempfile.TemporaryDirectory() as folder:
+        others = {"generalized": 0, "dunlap": (0, 0, 0, 0), "cartesian": 0, "wigner": 0}
+        paths = (Path(folder, f"{n}.zarr") for n in itertools.count())
+
+        def build(threads):
+            return build_tables.build(None, next(paths), gaunt=limit, threads=threads, **others)
+
+        built = rshdb.open(build(1))
+        stored, rng = len(built.gaunt.view(limit).values), np.random.default_rng(0)
+        l1, l2, l3 = rng.integers(0, [[limit + 1], [limit + 1], [2 * limit + 1]], (3, 10**6))
+        m1, m2 = rng.integers(-limit, limit + 1, (2, 10**6))
+        keep = (l1 <= l2) & (l2 <= l3) & (l3 <= l1 + l2) & ((l1 + l2 + l3) % 2 == 0)
+        keep &= (abs(m1) <= l1) & (abs(m2) <= l2) & (abs(m1 + m2) <= l3)
+        columns = np.array([l1, abs(m1), l2, abs(m2), l3, abs(m1 + m2)])[:, keep]
+        rows = columns.T.tolist()
+        agree(built.gaunt.real(*columns), list(itertools.starmap(gaunt_real, rows)), 1e-14)
+        one, two, theirs = report.time(lambda: build(1), lambda: build(2), lambda: list(itertools.starmap(gaunt_real, rows)), budget=4)
+    report.row("the whole build, one thread", one / stored, theirs / len(rows), 10, label="building Gaunt values")
+    report.row("two threads, against one", two / stored, one / stored, 1.7)

@@ -1,0 +1,66 @@
+"""Timing two things in turn, and the table that results."""
+
+import statistics
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+
+def seconds(*calls, budget):
+    """The median time of each call. They take turns, so that a slow spell of the machine hits them all."""
+    repeats = []
+    for call in calls:
+        call()  # compiles, and checks the chunks
+        repeats.append(max(1, min(2000, int(0.003 / _once(call, 1)))))
+    samples, deadline = [], time.perf_counter() + budget
+    while len(samples) < (5 if budget else 1) or time.perf_counter() < deadline:
+        samples.append([_once(call, count) for call, count in zip(calls, repeats, strict=True)])
+    return [statistics.median(column) for column in zip(*samples, strict=True)]
+
+
+def _once(call, count):
+    start = time.perf_counter()
+    for _ in range(count):
+        call()
+    return (time.perf_counter() - start) / count
+
+
+def agree(ours, theirs, tolerance):
+    assert np.shape(ours) == np.shape(theirs), (np.shape(ours), np.shape(theirs))
+    error = np.max(abs(np.asarray(ours) - theirs)) / max(1.0, np.max(np.abs(theirs)))
+    assert error <= tolerance, f"the results differ by {error}"
+
+
+def spell(time):
+    unit, scale = next((unit for unit in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)) if time >= unit[1]), ("ns", 1e-9))
+    return f"{time / scale:.3g} {unit}" if time / scale < 999.5 else f"{time / scale:.0f} {unit}"
+
+
+@dataclass
+class Report:
+    toy: bool
+    rows: list = field(default_factory=list)
+
+    def size(self, real, toy):
+        return toy if self.toy else real
+
+    def time(self, *calls, budget=0.6):
+        return seconds(*calls, budget=0 if self.toy else budget)
+
+    def section(self, title, peer):
+        print(f"\n### {title}\n\n| job | rshdb | {peer} | ratio | target | |\n| --- | ---: | ---: | ---: | ---: | --- |")
+
+    def row(self, job, ours, theirs, target=None, note="", label=None):
+        self.ratio(job, theirs / ours, target, note, label, f"{spell(ours)} | {spell(theirs)}")
+        return theirs / ours
+
+    def ratio(self, job, ratio, target=None, note="", label=None, times=" | ", at_most=False):
+        missed = target is not None and (ratio > target if at_most else ratio < target)
+        wanted = "" if target is None else f"{'≤ ' * at_most}{target:g}×"
+        shown = f"{ratio:.0f}" if ratio >= 100 else f"{ratio:.3g}"
+        print(f"| {job} | {times} | {shown}× | {wanted} | {('**missed** ' * missed + note).strip()} |", flush=True)
+        self.rows.append({"job": job, "ratio": ratio, "target": target, "missed": missed, "label": label})
+
+    def at_most(self, job, ours, reference, target, note=""):
+        self.ratio(job, ours / reference, target, note, None, f"{spell(ours)} | {spell(reference)}", at_most=True)
