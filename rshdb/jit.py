@@ -62,7 +62,7 @@ __all__ = [
 ]
 
 _F = TypeVar("_F", bound=Callable[..., Any])
-_ROTATION_ROOM = 10 * (_LARGEST.wigner + 1)  # 32 kB of stack
+_ROTATION_ROOM = _rotations.ROOM * (_LARGEST.wigner + 1)  # 32 kB of stack
 
 
 def _compiled(function: _F) -> _F:
@@ -189,8 +189,8 @@ def _evaluate(view: Any, x: Any, y: Any, z: Any, solid: bool, out: Any) -> bool:
     _guards.buffer(out)
     if len(out) < len(view.weights):
         return _refuse(out)
-    point = _harmonics.prepare(np.float64(x), np.float64(y), np.float64(z), solid)
-    _harmonics.solid_harmonics(point, view.turn, view.lmax, view.recurrence, view.slots, _at(out, 0))
+    point = _harmonics.prepare(np.float64(x), np.float64(y), np.float64(z), solid, view.turn)
+    _harmonics.all_values(point, len(view.weights), view.weights, view.sources, _at(out, 0))
     return True
 
 
@@ -200,9 +200,9 @@ def _differentiate(view: Any, x: Any, y: Any, z: Any, solid: bool, values: Any, 
     size = len(view.weights)
     if gradient.shape != (3, size) or not _evaluate(view, x, y, z, solid, values):
         return _refuse(values) | _refuse(gradient)
-    point = _harmonics.prepare(np.float64(x), np.float64(y), np.float64(z), solid)
-    _harmonics.gradients(
-        _at(values, 0), size, point, solid, view.turn, view.weights, view.sources, _at(gradient, 0)
+    point = _harmonics.prepare(np.float64(x), np.float64(y), np.float64(z), solid, view.turn)
+    _harmonics.all_gradients(
+        point, solid, view.turn, size, view.weights, view.sources, _at(values, 0), _at(gradient, 0)
     )
     return True
 
@@ -243,10 +243,10 @@ def rotation_matrix(view: RotationsView, rotation: Array, l: int, out: Array) ->
     if not (0 <= l <= view.lmax and min(out.shape) > 2 * l and _euler.defect(matrix) <= _euler.TOLERANCE):
         return _refuse(out)
     parity, pole = _euler.angles(matrix, l, tables)
-    work = _at(tables, 6 * (l + 1))
-    _rotations.matrix(
-        l, l, parity, pole, tables, work, view.delta, view.slots, view.signs, _at(out, 0), out.shape[1]
-    )
+    for m in range(l + 1):
+        upper = _at(out, _rotations.row_of(view.slots, l, m) * out.shape[1])
+        lower = _at(out, _rotations.row_of(view.slots, l, -m) * out.shape[1])
+        _rotations.rows(l, m, l, parity, pole, tables, view.delta, view.slots, view.signs, upper, lower)
     return True
 
 
@@ -262,9 +262,6 @@ def rotate(view: RotationsView, rotation: Array, coefficients: Array, out: Array
         out[i] = coefficients[i]
     tables = _on_stack(_ROTATION_ROOM)
     parity, pole = _euler.angles(matrix, lmax, tables)
-    work = _at(tables, 6 * (lmax + 1))
     for l in range(lmax + 1):
-        _rotations.shell(
-            l, lmax, parity, pole, tables, work, view.delta, view.slots, view.signs, _at(out, l * l)
-        )
+        _rotations.shell(l, lmax, parity, pole, tables, view.delta, view.slots, view.signs, _at(out, l * l))
     return True

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .compile import Kernel, Rows, routine, step
-from .simd import LANES, at, batch, filled, gather, if_less, lane, magnitude, sqrt
+from .compile import Floats2, Kernel, OutFloats, routine, step
+from .simd import LANES, at, batch, filled, gather, if_less, magnitude, scalars, sqrt, vectors
 
 # Six decimals leave each entry of RᵀR - 1 below 2e-6. This bounds the sum of their magnitudes.
 TOLERANCE = 2e-5
@@ -123,12 +123,13 @@ def angles(matrix: Any, lmax: int, tables: Any) -> tuple[Any, Any]:
 
 
 @Kernel
-def first_invalid(rotations: Rows) -> int:
-    """The first row of nine numbers that is no orthogonal matrix, or -1."""
+def first_invalid(rotations: Floats2, work: OutFloats) -> int:
+    """The first row of nine numbers that is no orthogonal matrix, or -1. `work` holds one vector."""
+    defects = vectors(work)
     for first in range(0, len(rotations), LANES):
         count = min(LANES, len(rotations) - first)
-        defects = defect(load(rotations, first, count, 0))
+        defects[0] = defect(load(rotations, first, count, 0))
         for number in range(count):
-            if not lane(defects, number) <= TOLERANCE:
+            if not scalars(defects)[number] <= TOLERANCE:
                 return first + number
     return -1

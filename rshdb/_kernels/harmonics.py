@@ -1,12 +1,14 @@
 """Real harmonics and their derivatives, by recurrences in Cartesian coordinates, which have no poles.
 
-The tables come from `rshdb._tables.recurrences`, with the convention folded in. `turn` is the user's axis
-that plays the part of x. The steps take floats or vectors alike.
+Each solid harmonic R, and each of its derivatives, is a sum of one or two harmonics of lower degree. Row i
+of `weights` and `sources` (from `rshdb._tables.recurrences`) says which, for the function that the convention
+puts at position i. So one flat loop serves every degree and convention. `turn` is the user's axis that plays
+the part of x. The steps take floats or vectors alike.
 """
 
 from typing import Any
 
-from .compile import Floats, Floats2, Ints2, Kernel, OutFloats, OutRows, Rows, routine, step
+from .compile import Floats2, Ints2, Kernel, OutFloats, OutRows, Rows, step
 from .simd import (
     LANES,
     at,
@@ -14,13 +16,22 @@ from .simd import (
     filled,
     gather,
     if_less,
-    lane,
+    load_points,
     load_rows,
+    look_ahead,
     magnitude,
+    scalars,
     sqrt,
+    store_lanes,
     store_rows,
+    store_tile,
     vectors,
 )
+
+# The columns of `weights` and `sources`: two terms each for the value, ∂x and ∂y, and one for ∂z.
+VALUE, ALONG_X, ALONG_Y, ALONG_Z, COLUMNS = 0, 2, 4, 6, 8
+DEGREE = 7  # in `weights`
+SECTORAL = 7  # in `sources`: whether |m| = l
 
 
 @step
@@ -31,8 +42,12 @@ def _quotient(x: Any, r: Any, inverse: Any) -> Any:
 
 
 @step
-def prepare(x: Any, y: Any, z: Any, solid: bool) -> tuple[Any, Any, Any, Any, Any]:
+def prepare(x: Any, y: Any, z: Any, solid: bool, turn: int) -> tuple[Any, Any, Any, Any, Any]:
     """The point at which to run the recurrence, its r², and 1/r of the original. The origin stays all zeros."""
+    if turn == 1:
+        x, y, z = y, z, x
+    elif turn == 2:
+        x, y, z = z, x, y
     if solid:
         return x, y, z, x * x + y * y + z * z, filled(x, 1.0)
     size = magnitude(x) + magnitude(y) + magnitude(z)
@@ -45,83 +60,139 @@ def prepare(x: Any, y: Any, z: Any, solid: bool) -> tuple[Any, Any, Any, Any, An
 
 
 @step
-def solid_harmonics(point: Any, turn: int, lmax: int, recurrence: Any, slots: Any, values: Any) -> None:
-    """R(m,±m) ∝ (x+iy)^m, and R(l,m) = a z R(l-1,m) - b r² R(l-2,m) for cosines and sines alike."""
-    x, y, z, r2 = point[0], point[1], point[2], point[3]
-    if turn == 1:
-        x, y, z = y, z, x
-    elif turn == 2:
-        x, y, z = z, x, y
-    zero = filled(x, 0.0)
-    real, imaginary = filled(x, 1.0), zero
-    row, slot = at(recurrence, 0), at(slots, 0)
-    for m in range(lmax + 1):
-        cosine, sine, cosine_below, sine_below = row[0] * real, row[0] * imaginary, zero, zero
-        for l in range(m, lmax + 1):
-            values[slot[1]] = row[3] * sine  # at m = 0 the cosine overwrites it
-            values[slot[0]] = row[2] * cosine
-            row, slot = at(row, 4), at(slot, 2)
-            if l < lmax:
-                az, br2 = row[0] * z, row[1] * r2
-                cosine, cosine_below = az * cosine - br2 * cosine_below, cosine
-                sine, sine_below = az * sine - br2 * sine_below, sine
-        real, imaginary = x * real - y * imaginary, x * imaginary + y * real
+def _term(values: Any, weights: Any, sources: Any, i: int, column: int) -> Any:
+    return at(weights, i * COLUMNS)[column] * values[at(sources, i * COLUMNS)[column]]
 
 
 @step
-def derivative(values: Any, weight: Any, source: Any) -> tuple[Any, Any, Any]:
-    """The gradient of one solid harmonic, as a sum of those of the degree below."""
+def _harmonic(point: Any, values: Any, weights: Any, sources: Any, i: int) -> Any:
+    """R(l,±l) is a part of (x+iy) times the one below, and R(l,m) = a z R(l-1,m) - b r² R(l-2,m)."""
+    first, second = _term(values, weights, sources, i, VALUE), _term(values, weights, sources, i, VALUE + 1)
+    if at(sources, i * COLUMNS)[SECTORAL]:
+        return point[0] * first + point[1] * second
+    return point[2] * first + point[3] * second
+
+
+@step
+def _gradient(point: Any, solid: bool, value: Any, values: Any, weights: Any, sources: Any, i: int) -> Any:
+    """On the sphere, ∇S = (∇R - l S u) / r at the unit vector u."""
+    x = _term(values, weights, sources, i, ALONG_X) + _term(values, weights, sources, i, ALONG_X + 1)
+    y = _term(values, weights, sources, i, ALONG_Y) + _term(values, weights, sources, i, ALONG_Y + 1)
+    z = _term(values, weights, sources, i, ALONG_Z)
+    if solid:
+        return x, y, z
+    radial, inverse = at(weights, i * COLUMNS)[DEGREE] * value, point[4]
     return (
-        weight[0] * values[source[0]] + weight[1] * values[source[1]],
-        weight[2] * values[source[2]] + weight[3] * values[source[3]],
-        weight[4] * values[source[4]],
+        (x - radial * point[0]) * inverse,
+        (y - radial * point[1]) * inverse,
+        (z - radial * point[2]) * inverse,
     )
 
 
 @step
-def gradients(
-    values: Any, size: int, point: Any, solid: bool, turn: int, weights: Any, sources: Any, out: Any
-) -> None:
-    """out[axis · size + i]. On the sphere, ∇S = (∇R - l S u) / r at the unit vector u."""
-    x, y, z, inverse = point[0], point[1], point[2], point[4]
-    if turn == 1:
-        x, y, z = y, z, x
-    elif turn == 2:
-        x, y, z = z, x, y
-    dx, dy, dz = at(out, turn * size), at(out, (turn + 1) % 3 * size), at(out, (turn + 2) % 3 * size)
-    for i in range(size):
-        weight = at(weights, 6 * i)
-        along_x, along_y, along_z = derivative(values, weight, at(sources, 5 * i))
-        if solid:
-            dx[i], dy[i], dz[i] = along_x, along_y, along_z
-        else:
-            radial = weight[5] * values[i]
-            dx[i] = (along_x - radial * x) * inverse
-            dy[i] = (along_y - radial * y) * inverse
-            dz[i] = (along_z - radial * z) * inverse
+def all_values(point: Any, size: int, weights: Any, sources: Any, values: Any) -> None:
+    values[0] = filled(point[0], weights[0, VALUE])
+    for i in range(1, size):
+        values[i] = _harmonic(point, values, weights, sources, i)
 
 
 @step
-def _harmonics_at(
+def all_gradients(
+    point: Any, solid: bool, turn: int, size: int, weights: Any, sources: Any, values: Any, out: Any
+) -> None:
+    """out[axis · size + i], along the user's axes."""
+    x, y, z = at(out, turn * size), at(out, (turn + 1) % 3 * size), at(out, (turn + 2) % 3 * size)
+    for i in range(size):
+        x[i], y[i], z[i] = _gradient(point, solid, values[i], values, weights, sources, i)
+
+
+@step
+def _point(xyz: Any, first: int, total: int, solid: bool, turn: int) -> Any:
+    """The batch from `first` on. Past the end it repeats the last point."""
+    first = min(first, total - 1)
+    source, stride = batch(xyz, first)
+    if first + LANES <= len(xyz):
+        x, y, z = load_points(source)
+    else:
+        count = total - first
+        x, y, z = (
+            gather(source, stride, count),
+            gather(at(source, 1), stride, count),
+            gather(at(source, 2), stride, count),
+        )
+    return prepare(x, y, z, solid, turn)
+
+
+@step
+def _store(source: Any, width: int, target: Any, stride: int, count: int, ahead: int) -> None:
+    if count == LANES and width == LANES:
+        store_tile(source, target, stride, ahead)
+    else:
+        store_lanes(source, width, target, stride, count)
+
+
+@step
+def _stream(
     xyz: Any,
-    first: int,
-    count: int,
+    out: Any,
+    gradient: Any,
+    work: Any,
     solid: bool,
     turn: int,
-    lmax: int,
-    recurrence: Any,
-    slots: Any,
-    values: Any,
-) -> Any:
-    source, stride = batch(xyz, first)
-    x, y, z = (
-        gather(source, stride, count),
-        gather(at(source, 1), stride, count),
-        gather(at(source, 2), stride, count),
-    )
-    point = prepare(x, y, z, solid)
-    solid_harmonics(point, turn, lmax, recurrence, slots, values)
-    return point
+    ring: int,
+    weights: Any,
+    sources: Any,
+    both: bool,
+) -> None:
+    """Compute eight functions, write them, and go on, so that arithmetic and memory traffic overlap.
+
+    The first tile is the short one. Only the last three degrees are kept, in a ring of vectors that stays in
+    the fastest cache; `sources` points into it. `work` holds that and three tiles.
+    """
+    total, size = out.shape
+    values = vectors(work)
+    dx, dy, dz = at(values, ring), at(values, ring + LANES), at(values, ring + 2 * LANES)
+    axes = turn * size, (turn + 1) % 3 * size, (turn + 2) % 3 * size
+    head = (size - 1) % LANES + 1
+    following = _point(xyz, 0, total, solid, turn)
+    for first in range(0, total, LANES):
+        # The square root and the division of the next batch run while this one is computed.
+        point, following = following, _point(xyz, first + LANES, total, solid, turn)
+        count, row, rows = min(LANES, total - first), at(out, first * size), at(gradient, first * 3 * size)
+        tile = at(values, LANES - head)
+        tile[0] = filled(point[0], weights[0, VALUE])
+        for i in range(1, head):
+            tile[i] = _harmonic(point, values, weights, sources, i)
+        _store(tile, head, row, size, count, look_ahead(0, size, size))
+        if both:
+            for i in range(head):
+                dx[i], dy[i], dz[i] = _gradient(point, solid, tile[i], values, weights, sources, i)
+            for axis in range(3):
+                _store(
+                    at(dx, axis * LANES),
+                    head,
+                    at(rows, axes[axis]),
+                    3 * size,
+                    count,
+                    look_ahead(0, size, 3 * size),
+                )
+        place = 0
+        for column in range(head, size, LANES):
+            place = place + LANES if place + LANES < ring else 0
+            tile, own_weights, own_sources = (
+                at(values, place),
+                at(weights, column * COLUMNS),
+                at(sources, column * COLUMNS),
+            )
+            for i in range(LANES):
+                tile[i] = value = _harmonic(point, values, own_weights, own_sources, i)
+                if both:
+                    dx[i], dy[i], dz[i] = _gradient(point, solid, value, values, own_weights, own_sources, i)
+            _store(tile, LANES, at(row, column), size, count, look_ahead(column, size, size))
+            if both:
+                ahead = look_ahead(column, size, 3 * size)
+                for axis in range(3):
+                    _store(at(dx, axis * LANES), LANES, at(rows, axes[axis] + column), 3 * size, count, ahead)
 
 
 @Kernel
@@ -131,91 +202,66 @@ def evaluate(
     work: OutFloats,
     solid: bool,
     turn: int,
-    lmax: int,
-    recurrence: Floats2,
-    slots: Ints2,
-) -> None:
-    """`work` holds N vectors."""
-    values, size = vectors(work), out.shape[1]
-    for first in range(0, len(out), LANES):
-        count = min(LANES, len(out) - first)
-        _harmonics_at(xyz, first, count, solid, turn, lmax, recurrence, slots, values)
-        store_rows(values, size, at(out, first * size), size, count)
-
-
-@routine
-def _hessian_row(
-    values: Any,
-    raw: Any,
-    size: int,
-    point: Any,
-    solid: bool,
-    turn: int,
-    a: int,
-    weights: Any,
-    sources: Any,
-    out: Any,
-) -> None:
-    """out[b · size + i] = ∂_b ∂_a of harmonic i, given `raw`, the gradients of the solid harmonics.
-
-    On the sphere, r² ∂_a ∂_b S = ∂_a ∂_b R - l (u_a ∂_b R + u_b ∂_a R + δ_ab S) + l (l+2) u_a u_b S.
-    """
-    # Derivatives commute, so those of the gradient follow from the gradients of the degree below.
-    gradients(at(raw, a * size), size, point, True, turn, weights, sources, out)
-    if solid:
-        return
-    for b in range(3):
-        u_a, u_b, inverse = point[a], point[b], point[4]
-        for i in range(size):
-            l = weights[i, 5]
-            radial = u_a * raw[b * size + i] + u_b * raw[a * size + i]
-            radial += ((a == b) - (l + 2) * (u_a * u_b)) * values[i]
-            out[b * size + i] = (out[b * size + i] - l * radial) * inverse * inverse
-
-
-@Kernel
-def differentiate(
-    xyz: Rows,
-    out: OutRows,
-    gradient: OutRows,
-    hessian: OutRows,
-    work: OutFloats,
-    solid: bool,
-    turn: int,
-    lmax: int,
-    recurrence: Floats2,
-    slots: Ints2,
+    ring: int,
     weights: Floats2,
     sources: Ints2,
 ) -> None:
-    """`work` holds 4 N vectors, or 7 N unless `hessian` has no columns."""
-    size = out.shape[1]
+    _stream(xyz, out, out, work, solid, turn, ring, weights, sources, False)
+
+
+@Kernel
+def evaluate_gradients(
+    xyz: Rows,
+    out: OutRows,
+    gradient: OutRows,
+    work: OutFloats,
+    solid: bool,
+    turn: int,
+    ring: int,
+    weights: Floats2,
+    sources: Ints2,
+) -> None:
+    _stream(xyz, out, gradient, work, solid, turn, ring, weights, sources, True)
+
+
+@Kernel
+def evaluate_hessians(
+    xyz: Rows, out: OutRows, work: OutFloats, solid: bool, turn: int, weights: Floats2, sources: Ints2
+) -> None:
+    """On the sphere, r² ∂_a ∂_b S = ∂_a ∂_b R - l (u_a ∂_b R + u_b ∂_a R + δ_ab S) + l (l+2) u_a u_b S.
+
+    `work` holds 7 N vectors.
+    """
+    size = len(weights)
     values = vectors(work)
-    first_order, second_order = at(values, size), at(values, 4 * size)
+    raw, row = at(values, size), at(values, 4 * size)
     for first in range(0, len(out), LANES):
-        count = min(LANES, len(out) - first)
-        point = _harmonics_at(xyz, first, count, solid, turn, lmax, recurrence, slots, values)
-        store_rows(values, size, at(out, first * size), size, count)
-        gradients(values, size, point, solid, turn, weights, sources, first_order)
-        store_rows(first_order, 3 * size, at(gradient, first * 3 * size), 3 * size, count)
-        if hessian.shape[1]:
-            gradients(values, size, point, True, turn, weights, sources, first_order)
-            for a in range(3):
-                _hessian_row(values, first_order, size, point, solid, turn, a, weights, sources, second_order)
-                store_rows(second_order, 3 * size, at(hessian, (first * 9 + 3 * a) * size), 9 * size, count)
+        count, point = min(LANES, len(out) - first), _point(xyz, first, len(out), solid, turn)
+        all_values(point, size, weights, sources, values)
+        all_gradients(point, True, turn, size, weights, sources, values, raw)
+        for a in range(3):
+            # Derivatives commute, so the rule for ∇R also gives ∇∂_a R from the ∂_a R of the degree below.
+            all_gradients(point, True, turn, size, weights, sources, at(raw, a * size), row)
+            for b in range(0 if solid else 3):
+                u_a, u_b, inverse = point[(a + 3 - turn) % 3], point[(b + 3 - turn) % 3], point[4]
+                for i in range(size):
+                    l = weights[i, DEGREE]
+                    radial = u_a * raw[b * size + i] + u_b * raw[a * size + i]
+                    radial += ((a == b) - (l + 2) * (u_a * u_b)) * values[i]
+                    row[b * size + i] = (row[b * size + i] - l * radial) * inverse * inverse
+            store_rows(row, 3 * size, at(out, (first * 9 + 3 * a) * size), 9 * size, count, 0)
 
 
 @Kernel
 def evaluate_complex(
-    xyz: Rows, out: OutRows, work: OutFloats, lmax: int, recurrence: Floats2, slots: Ints2
+    xyz: Rows, out: OutRows, work: OutFloats, lmax: int, weights: Floats2, sources: Ints2
 ) -> None:
     """Y(l,±m) = (∓1)^m (S(l,m) ± i S(l,-m)) / √2, as pairs of reals. `work` holds 3 N vectors."""
     size = out.shape[1]
     pairs = vectors(work)
     values = at(pairs, size)
     for first in range(0, len(out), LANES):
-        count = min(LANES, len(out) - first)
-        _harmonics_at(xyz, first, count, False, 0, lmax, recurrence, slots, values)
+        all_values(_point(xyz, first, len(out), False, 0), len(weights), weights, sources, values)
         for l in range(lmax + 1):
             real, pair = at(values, l * (l + 1)), at(pairs, 2 * l * (l + 1))
             pair[0], pair[1] = real[0], filled(real[0], 0.0)
@@ -223,7 +269,7 @@ def evaluate_complex(
                 cosine, sine, phase = 0.5**0.5 * real[m], 0.5**0.5 * real[-m], 1 - 2 * (m & 1)
                 pair[2 * m], pair[2 * m + 1] = phase * cosine, phase * sine
                 pair[-2 * m], pair[1 - 2 * m] = cosine, -sine
-        store_rows(pairs, size, at(out, first * size), size, count)
+        store_rows(pairs, size, at(out, first * size), size, min(LANES, len(out) - first), 0)
 
 
 @Kernel
@@ -234,56 +280,55 @@ def synthesize(
     work: OutFloats,
     solid: bool,
     turn: int,
-    lmax: int,
-    recurrence: Floats2,
-    slots: Ints2,
+    weights: Floats2,
+    sources: Ints2,
 ) -> None:
     """`work` holds 2 N vectors."""
-    size = coefficients.shape[1]
+    size = len(weights)
     values = vectors(work)
-    weights = at(values, size)
+    factors = at(values, size)
     for first in range(0, len(out), LANES):
-        count = min(LANES, len(out) - first)
+        count, point = min(LANES, len(out) - first), _point(xyz, first, len(out), solid, turn)
         source, stride = batch(coefficients, first)
         if first == 0 or stride:
-            load_rows(source, stride, count, size, weights)
-        _harmonics_at(xyz, first, count, solid, turn, lmax, recurrence, slots, values)
-        even = odd = filled(values[0], 0.0)  # two sums, so that neither waits for the other
-        for i in range(size & 1, size, 2):
-            even += weights[i] * values[i]
-            odd += weights[i + 1] * values[i + 1]
-        values[0] = even + odd + weights[0] * values[0] if size & 1 else even + odd
-        store_rows(values, 1, at(out, first), 1, count)
+            load_rows(source, stride, count, size, factors)
+        values[0] = filled(point[0], weights[0, VALUE])
+        total = factors[0] * values[0]
+        for i in range(1, size):
+            values[i] = value = _harmonic(point, values, weights, sources, i)
+            total += factors[i] * value
+        values[0] = total
+        store_lanes(values, 1, at(out, first), 1, count)
 
 
 @Kernel
 def project(
-    weights: Rows,
+    factors: Rows,
     xyz: Rows,
+    total: int,
     sums: OutFloats,
     work: OutFloats,
-    numbers: Floats,
     solid: bool,
     turn: int,
-    lmax: int,
-    recurrence: Floats2,
-    slots: Ints2,
-    total: int,
+    weights: Floats2,
+    sources: Ints2,
 ) -> None:
-    """Add Σ w S over `total` points to `sums`. `work` holds 2 N vectors, and `numbers` is 0, 1, … 7."""
-    size = len(sums)
+    """Add Σ w S over `total` points to `sums`. `work` holds 2 N vectors."""
+    size = len(weights)
     values = vectors(work)
     partial = at(values, size)
-    lanes = gather(at(numbers, 0), 1, LANES)
-    for i in range(size):
-        partial[i] = filled(lanes, 0.0)
+    for i in range(size * LANES):
+        scalars(partial)[i] = 0.0
     for first in range(0, total, LANES):
-        count = min(LANES, total - first)
-        source, stride = batch(weights, first)
-        weight = if_less(lanes, count, gather(source, stride, count), 0.0)
-        _harmonics_at(xyz, first, count, solid, turn, lmax, recurrence, slots, values)
-        for i in range(size):
-            partial[i] += weight * values[i]
-    for i in range(size):
-        for number in range(LANES):
-            sums[i] += lane(partial[i], number)
+        count, point = min(LANES, total - first), _point(xyz, first, total, solid, turn)
+        source, stride = batch(factors, first)
+        values[0] = gather(source, stride, count)
+        for spare in range(count, LANES):
+            scalars(values)[spare] = 0.0
+        factor, values[0] = values[0], filled(point[0], weights[0, VALUE])
+        partial[0] += factor * values[0]
+        for i in range(1, size):
+            values[i] = value = _harmonic(point, values, weights, sources, i)
+            partial[i] += factor * value
+    for i in range(size * LANES):
+        sums[i // LANES] += scalars(partial)[i]

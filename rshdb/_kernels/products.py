@@ -42,7 +42,7 @@ def by_table(
                 for term in range(start[0], start[1]):
                     sums[column[term]] += weight[term] * pair
                 start = at(start, 1)
-        store_rows(sums, size, at(out, first * size), size, count)
+        store_rows(sums, size, at(out, first * size), size, count, 0)
 
 
 @step
@@ -106,4 +106,4 @@ def on_grid(
                     centre = l * (l + 1)
                     sums[slot[centre + m]] += dual[centre + m] * cosine
                     sums[slot[centre - m]] += dual[centre - m] * sine
-        store_rows(sums, size, at(out, first * size), size, count)
+        store_rows(sums, size, at(out, first * size), size, count, 0)

@@ -20,6 +20,7 @@ from .compile import routine, step
 
 LANES = 8
 _LINE = 64  # bytes in a vector, and in a cache line
+_AHEAD = 48  # numbers: six tiles
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
@@ -106,10 +107,24 @@ def if_less(_: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
 
 
 @intrinsic
-def lane(_: Any, vector: Any, number: Any) -> Any:
-    return types.float64(Vector, types.int64), lambda context, builder, _, values: builder.extract_element(
-        *values
+def scalars(_: Any, pointer: Any) -> Any:
+    """A pointer to vectors as one to their lanes."""
+    floats = types.CPointer(types.float64)
+    return floats(pointer), lambda context, to, _, values: to.bitcast(
+        values[0], context.get_value_type(floats)
     )
+
+
+@intrinsic
+def prefetch(_: Any, pointer: Any) -> Any:
+    """Ask for a cache line that will be written. Any address is harmless."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _I32, _I32, _I32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [builder.bitcast(values[0], cgutils.voidptr_t), _I32(0), _I32(3), _I32(1)])
+
+    return types.void(pointer), code
 
 
 @intrinsic
@@ -173,6 +188,20 @@ def gather(_: Any, source: Any, stride: Any, count: Any) -> Any:
 
 
 @intrinsic
+def load_points(_: Any, source: Any) -> Any:
+    """The x, y and z of eight points that lie back to back."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.VectorType(context.get_value_type(source.dtype), 3 * LANES)
+        run = builder.load(builder.bitcast(values[0], kind.as_pointer()), align=1)
+        axes = [_shuffle(builder, run, run, list(range(axis, 3 * LANES, 3))) for axis in range(3)]
+        axes = [axis if axis.type == _VECTOR else builder.fpext(axis, _VECTOR) for axis in axes]
+        return context.make_tuple(builder, signature.return_type, axes)
+
+    return types.UniTuple(Vector, 3)(source), code
+
+
+@intrinsic
 def _transpose(_: Any, source: Any, stride: Any, target: Any, target_stride: Any) -> Any:
     """Turn an 8×8 tile in registers. Each side is eight vectors, or eight runs of floats a stride apart."""
 
@@ -186,7 +215,7 @@ def _transpose(_: Any, source: Any, stride: Any, target: Any, target_stride: Any
 
         tile = [builder.load(row(0, n), align=1) for n in range(LANES)]
         tile = [builder.fpext(part, _VECTOR) for part in tile] if source.dtype == types.float32 else tile
-        for size in (1, 2, 4):  # swap the off-diagonal blocks of this size
+        for size in (4, 2, 1):  # swap the off-diagonal blocks of this size
             low = [n + LANES - size if n & size else n for n in range(LANES)]
             high = [n + size for n in low]
             tile = [
@@ -216,17 +245,47 @@ def load_rows(source: Any, stride: int, count: int, width: int, target: Any) -> 
             target[column] = gather(at(source, column), stride, count)
 
 
+@step
+def store_lanes(source: Any, width: int, target: Any, stride: int, count: int) -> None:
+    """Write the first `count` lanes of `width` vectors as rows, `stride` apart, one number at a time."""
+    for column in range(width):
+        lanes, place = scalars(at(source, column)), at(target, column)
+        for row in range(LANES):
+            if row < count:
+                place[row * stride] = lanes[row]
+
+
+@step
+def store_tile(source: Any, target: Any, stride: int, ahead: int) -> None:
+    """The same for eight full vectors. It prefetches the tile `ahead` numbers further on.
+
+    The processor's own prefetcher does not follow eight short rows at once, and a store that misses the
+    cache holds up all later ones.
+    """
+    for row in range(LANES):
+        prefetch(at(target, row * stride + ahead))
+    _transpose(source, 1, target, stride)
+
+
+@step
+def look_ahead(column: int, width: int, stride: int) -> int:
+    """The `ahead` for a tile in rows that are written from left to right, and then the next eight rows."""
+    return _AHEAD if column + _AHEAD < width else LANES * stride - max(0, width - _AHEAD)
+
+
 @routine
-def store_rows(source: Any, width: int, target: Any, stride: int, count: int) -> None:
-    """Write the first `count` lanes of `width` vectors as rows, `stride` apart."""
+def store_rows(source: Any, width: int, target: Any, stride: int, count: int, ahead: int) -> None:
+    """Write the first `count` lanes of `width` vectors as rows. `ahead` is 0 for that of `look_ahead`."""
     if count == LANES and width >= LANES:
         for start in range(0, width, LANES):
             column = min(start, width - LANES)
-            _transpose(at(source, column), 1, at(target, column), stride)
+            store_tile(
+                at(source, column), at(target, column), stride, ahead or look_ahead(column, width, stride)
+            )
     else:
         for row in range(count):
             for column in range(width):
-                target[row * stride + column] = lane(source[column], row)
+                target[row * stride + column] = scalars(source)[column * LANES + row]
 
 
 @step

@@ -44,9 +44,9 @@ def locate(index: Any, limit: int, l1: int, a: int, l2: int, b: int, l3: int, c:
     if l1 > l2:
         l1, l2 = l2, l1
         a, b = b, a
-        if l2 > l3:
-            l2, l3 = l3, l2
-            b, c = c, b
+    if l2 > l3:
+        l2, l3 = l3, l2
+        b, c = c, b
     if l2 > limit:
         return OUTSIDE
     excess = l1 + l2 - l3

@@ -13,37 +13,37 @@ _COPIED = 2**17  # numbers that are cast or gathered at a time
 _PER_THREAD = 2**17  # the least work, in numbers computed, that pays for a thread
 
 
-class Operand:
-    """An array whose leading axes broadcast to `shape`, served as C-contiguous rows of one dtype."""
+class _Copied:
+    """Rows that are gathered and cast a slice at a time."""
 
-    def __init__(self, array: Array, shape: tuple[int, ...], dtype: type) -> None:
-        self.width = array.shape[-1]
-        self._dtype, self._rows = dtype, None
-        if array.size == self.width:
-            self._rows = np.require(array, dtype, "CA").reshape(1, self.width)  # kernels repeat a single row
-        elif (
-            array.shape[:-1] == shape
-            and array.dtype == dtype
-            and array.flags.c_contiguous
-            and array.flags.aligned
-        ):
-            self._rows = array.reshape(math.prod(shape), self.width)
-        else:
-            self._array = np.broadcast_to(array, (*shape, self.width))
-        self.copies = self._rows is None
+    def __init__(self, array: Array, dtype: type) -> None:
+        self._array, self._dtype, self.width = array, dtype, array.shape[-1]
 
-    def rows(self, start: int, stop: int) -> Array:
-        if self._rows is not None:
-            return self._rows if len(self._rows) == 1 else self._rows[start:stop]
+    def __getitem__(self, part: slice) -> Array:
         shape = self._array.shape[:-1]
-        index = slice(start, stop) if len(shape) == 1 else np.unravel_index(np.arange(start, stop), shape)
+        index = part if len(shape) == 1 else np.unravel_index(np.arange(part.start, part.stop), shape)
         return np.array(self._array[index], self._dtype, order="C")
 
 
+def operand(array: Array, shape: tuple[int, ...], dtype: type) -> Array | _Copied:
+    """An array whose leading axes broadcast to `shape`, as C-contiguous rows. Kernels repeat a single row."""
+    flags, width = array.flags, array.shape[-1]
+    if array.dtype == dtype and flags.c_contiguous and flags.aligned:
+        if array.shape[:-1] == shape:
+            return array if len(shape) == 1 else array.reshape(math.prod(shape), width)
+    elif array.size == width:
+        array = np.array(array, dtype, order="C")
+    return (
+        array.reshape(1, width)
+        if array.size == width
+        else _Copied(np.broadcast_to(array, (*shape, width)), dtype)
+    )
+
+
 def leading_shape(**arrays: Array) -> tuple[int, ...]:
-    first, *others = shapes = [array.shape[:-1] for array in arrays.values()]
-    if all(other in (first, ()) for other in others):
-        return first
+    shapes = [array.shape[:-1] for array in arrays.values()]
+    if len(distinct := set(shapes) - {()}) <= 1:
+        return distinct.pop() if distinct else ()
     try:
         return np.broadcast_shapes(*shapes)
     except ValueError:
@@ -53,21 +53,34 @@ def leading_shape(**arrays: Array) -> tuple[int, ...]:
         ) from None
 
 
-def run(work: Callable[..., None], operands: Sequence[Operand], total: int, cost: int, threads: Any) -> None:
+def run(
+    work: Callable[..., None], operands: Sequence[Array | _Copied], total: int, cost: int, threads: Any
+) -> None:
     """Call `work(start, stop, *rows)` on ranges that cover `total` rows, which cost `cost` numbers each."""
-    if type(threads) is not int or threads < 1:
-        threads = check.integer(threads, "threads")
-        if threads < 1:
-            raise ValueError(f"threads must be at least 1, not {threads}")
-    copied = sum([operand.width for operand in operands if operand.copies])
+    if threads == 1 and total and _Copied not in map(type, operands):
+        work(0, total, *operands)
+    else:
+        _run_in_parts(work, operands, total, cost, check.integer(threads, "threads"))
+
+
+def _run_in_parts(
+    work: Callable[..., None], operands: Sequence[Array | _Copied], total: int, cost: int, threads: int
+) -> None:
+    if threads < 1:
+        raise ValueError(f"threads must be at least 1, not {threads}")
+    copied = sum(rows.width for rows in operands if isinstance(rows, _Copied))
     step = max(1, _COPIED // (8 * copied)) * 8 if copied else max(1, total)
 
     def cover(start: int, stop: int) -> None:
         for first in range(start, stop, step):
-            last = min(first + step, stop)
-            work(first, last, *[operand.rows(first, last) for operand in operands])
+            part = slice(first, min(first + step, stop))
+            work(
+                first,
+                part.stop,
+                *[rows[part] if isinstance(rows, _Copied) or len(rows) > 1 else rows for rows in operands],
+            )
 
-    if threads == 1 or (threads := min(threads, total * cost // _PER_THREAD, total // 8, 256)) <= 1:
+    if (threads := min(threads, total * cost // _PER_THREAD, total // 8, 256)) <= 1:
         cover(0, total)
         return
     from concurrent.futures import ThreadPoolExecutor
@@ -90,13 +103,14 @@ def output(out: Any, shape: tuple[int, ...], dtype: type, *inputs: Array) -> Arr
             )
         if not out.flags.writeable:
             raise ValueError("out is read-only; pass a writable array")
-        if (
-            out.flags.carray
-            and type(out) is np.ndarray
-            and not any([np.may_share_memory(out, given) for given in inputs])
-        ):
-            return out
-    check.check_size(shape, np.dtype(dtype).itemsize)
+        if out.flags.carray and type(out) is np.ndarray:
+            for given in inputs:
+                if np.may_share_memory(out, given):
+                    break
+            else:
+                return out
+    if math.prod(shape) > 2**26:
+        check.check_size(shape, np.dtype(dtype).itemsize)
     return np.empty(shape, dtype)
 
 
@@ -118,10 +132,7 @@ def deliver(result: Array, out: Any) -> Any:
 
 def by_parts(function: Callable[[Array], Array], array: Array, out: Any) -> Any:
     """A real linear function of a complex array."""
-    real, imaginary = (
-        function(array.real.astype(np.float64, copy=False)),
-        function(array.imag.astype(np.float64, copy=False)),
-    )
+    real, imaginary = (function(part.astype(np.float64, copy=False)) for part in (array.real, array.imag))
     result = output(out, np.shape(real), np.complex128)
     result.real, result.imag = real, imaginary
     return deliver(result, out)

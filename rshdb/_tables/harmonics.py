@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _arguments as check
 from .._arguments import Array
+from .._conventions.convention import Convention
 from .._conventions.flat import flatten_defined
 from .._conventions.known import resolve
 from .._errors import TableLimitError
@@ -17,20 +18,15 @@ from .._kernels.simd import LANES, workspace
 from .._layout.harmonics import SHAPE
 from .._limits import HARMONICS
 from . import batches, recurrences
-from .batches import Operand
+from .batches import operand
 from .table import Table, memoised
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_LANE_NUMBERS = np.arange(LANES, dtype=np.float64)
-
 
 class HarmonicsView(NamedTuple):
     turn: int
-    lmax: int
-    recurrence: Array
-    slots: Array
     weights: Array
     sources: Array
 
@@ -88,7 +84,7 @@ class Harmonics(Table):
         def work(start: int, stop: int, xyz: Array) -> None:
             kernel(xyz, rows[start:stop], workspace(3 * size), lmax, *tables)
 
-        batches.run(work, [Operand(points, shape, real)], len(rows), size, threads)
+        batches.run(work, [operand(points, shape, real)], len(rows), size, threads)
         return batches.deliver(result, out)
 
     def synthesize(
@@ -107,7 +103,7 @@ class Harmonics(Table):
                 lambda part: self.synthesize(part, points, solid=solid, threads=threads), given, out
             )
         shape, real = batches.leading_shape(coefficients=given, xyz=points), check.float_type(given, points)
-        tables, size = self._recurrence(self._degree(lmax)), given.shape[-1]
+        tables, size = self._view(self._degree(lmax)), given.shape[-1]
         result = batches.output(out, shape, real, given, points)
         rows, kernel = result.reshape(-1, 1), kernels.synthesize[real]
 
@@ -115,7 +111,7 @@ class Harmonics(Table):
             kernel(coefficients, xyz, rows[start:stop], workspace(2 * size), bool(solid), *tables)
 
         batches.run(
-            work, [Operand(given, shape, real), Operand(points, shape, real)], len(rows), size, threads
+            work, [operand(given, shape, real), operand(points, shape, real)], len(rows), size, threads
         )
         return batches.deliver(result, out)
 
@@ -149,41 +145,40 @@ class Harmonics(Table):
         result, kernel, tables = (
             batches.output(out, (size,), real),
             kernels.project[real],
-            self._recurrence(lmax),
+            self._view(lmax),
         )
         sums: dict[int, Array] = {}  # by where a range ends, so that each thread adds to its own
 
         def work(start: int, stop: int, weights: Array, xyz: Array) -> None:
             total = sums.pop(start) if threads == 1 and start else np.zeros(size)
-            kernel(
-                weights, xyz, total, workspace(2 * size), _LANE_NUMBERS, bool(solid), *tables, stop - start
-            )
+            kernel(weights, xyz, stop - start, total, workspace(2 * size), bool(solid), *tables)
             sums[stop] = total
 
-        operands = [Operand(given, shape, real), Operand(points, shape, real)]
+        operands = [operand(given, shape, real), operand(points, shape, real)]
         batches.run(work, operands, math.prod(shape), size, threads)
         result[:] = sum(sums[stop] for stop in sorted(sums))
         return batches.deliver(result, out)
 
     def view(self, lmax: int) -> HarmonicsView:
         """The argument of `rshdb.jit.harmonics` and its siblings, for the degrees 0 to lmax."""
-        lmax = self._degree(lmax)
-        return HarmonicsView(*self._recurrence(lmax), *self._derivatives(lmax))
+        return self._view(self._degree(lmax))
 
     def _evaluate(
         self, xyz: ArrayLike, lmax: int, solid: bool, derivatives: int, out: Any, threads: int
     ) -> Any:
         points, lmax = check.points(xyz), self._degree(lmax)
-        if check.integer(derivatives, "derivatives"):
-            return self._differentiate(points, lmax, solid, int(derivatives), out, threads)
+        if derivatives != 0:
+            return self._differentiate(
+                points, lmax, solid, check.integer(derivatives, "derivatives"), out, threads
+            )
         shape, size, real = points.shape[:-1], (lmax + 1) ** 2, check.float_type(points)
         result = batches.output(out, (*shape, size), real, points)
-        rows, kernel, tables = result.reshape(-1, size), kernels.evaluate[real], self._recurrence(lmax)
+        rows, kernel, tables = result.reshape(-1, size), kernels.evaluate[real], self._ring(lmax)
 
         def work(start: int, stop: int, xyz: Array) -> None:
-            kernel(xyz, rows[start:stop], workspace(size), solid, *tables)
+            kernel(xyz, rows[start:stop], workspace(tables[1] + 3 * LANES), solid, *tables)
 
-        batches.run(work, [Operand(points, shape, real)], len(rows), size, threads)
+        batches.run(work, [operand(points, shape, real)], len(rows), size, threads)
         return batches.deliver(result, out)
 
     def _differentiate(
@@ -192,20 +187,30 @@ class Harmonics(Table):
         if order not in (1, 2):
             raise ValueError(f"derivatives must be 0, 1 or 2, not {order}")
         shape, size, real = points.shape[:-1], (lmax + 1) ** 2, check.float_type(points)
-        check.check_size((*shape, 9 * order - 5, size), np.dtype(real).itemsize)
-        outs = batches.outputs(out, order + 1)
-        results = [
-            batches.output(part, (*shape, *[3] * n, size), real, points) for n, part in enumerate(outs)
-        ]
+        if out is None:
+            check.check_size((*shape, 9 * order - 5, size), 4 if real is np.float32 else 8)
+        outs, shapes = (
+            batches.outputs(out, order + 1),
+            ((*shape, size), (*shape, 3, size), (*shape, 3, 3, size)),
+        )
+        results = [batches.output(outs[n], shapes[n], real, points) for n in range(order + 1)]
         values, gradients = results[0].reshape(-1, size), results[1].reshape(-1, 3 * size)
-        hessians = results[2].reshape(-1, 9 * size) if order == 2 else np.empty((0, 0), real)
-        kernel, tables = kernels.differentiate[real], self._recurrence(lmax) + self._derivatives(lmax)
+        kernel, tables = kernels.evaluate_gradients[real], self._ring(lmax)
 
         def work(start: int, stop: int, xyz: Array) -> None:
-            parts = values[start:stop], gradients[start:stop], hessians[start:stop]
-            kernel(xyz, *parts, workspace((1 + 3 * order) * size), solid, *tables)
+            kernel(
+                xyz,
+                values[start:stop],
+                gradients[start:stop],
+                workspace(tables[1] + 3 * LANES),
+                solid,
+                *tables,
+            )
+            if order == 2:
+                hessians = results[2].reshape(-1, 9 * size)[start:stop]
+                kernels.evaluate_hessians[real](xyz, hessians, workspace(7 * size), solid, *self._view(lmax))
 
-        batches.run(work, [Operand(points, shape, real)], len(values), 4 * size, threads)
+        batches.run(work, [operand(points, shape, real)], len(values), 4 * size, threads)
         return tuple(map(batches.deliver, results, outs))
 
     @staticmethod
@@ -218,18 +223,20 @@ class Harmonics(Table):
             )
         return lmax
 
-    def _constants(self) -> Array:
-        return self._store.floats("harmonics_constants").whole(*SHAPE)
+    def _tables(self, lmax: int, convention: Convention) -> tuple[Array, Array]:
+        constants = self._store.floats("harmonics_constants").whole(*SHAPE)
+        return recurrences.tables(constants, lmax, flatten_defined(convention, lmax))
 
     @memoised
-    def _recurrence(self, lmax: int) -> tuple[int, int, Array, Array]:
-        flat = flatten_defined(self._convention, lmax)
-        return self._convention._axes[0], lmax, *recurrences.values(self._constants(), lmax, flat)
+    def _view(self, lmax: int) -> HarmonicsView:
+        return HarmonicsView(self._convention._axes[0], *self._tables(lmax, self._convention))
+
+    @memoised
+    def _ring(self, lmax: int) -> tuple[int, int, Array, Array]:
+        turn, weights, sources = self._view(lmax)
+        ring, places = recurrences.into_ring(sources, lmax)
+        return turn, ring, weights, places
 
     @memoised
     def _standard(self, lmax: int) -> tuple[Array, Array]:
-        return recurrences.values(self._constants(), lmax, flatten_defined(resolve("standard"), lmax))
-
-    @memoised
-    def _derivatives(self, lmax: int) -> tuple[Array, Array]:
-        return recurrences.derivatives(self._constants(), lmax, flatten_defined(self._convention, lmax))
+        return self._tables(lmax, resolve("standard"))

@@ -7,6 +7,7 @@ import numpy as np
 from .. import _arguments as check
 from .._arguments import Array
 from .._kernels.euler import TOLERANCE, first_invalid
+from .._kernels.simd import workspace
 from . import batches
 
 
@@ -21,14 +22,14 @@ def rows_of(rotation: Any, name: str = "rotation") -> Array:
     rows = matrices.reshape(*matrices.shape[:-2], 9)
 
     def work(start: int, stop: int, part: Array) -> None:
-        if (found := first_invalid(part)) >= 0:
+        if (found := first_invalid(part, workspace(1))) >= 0:
             where = list(map(int, np.unravel_index(start + found, rows.shape[:-1]))) or ""
             raise ValueError(
                 f"{name}{where} = {part[found].reshape(3, 3).tolist()} is not orthogonal to within {TOLERANCE}. "
                 "Give it in Cartesian axes, not in those of a lattice, and to six decimals or more."
             )
 
-    batches.run(work, [batches.Operand(rows, rows.shape[:-1], np.float64)], rows.size // 9, 9, 1)
+    batches.run(work, [batches.operand(rows, rows.shape[:-1], np.float64)], rows.size // 9, 9, 1)
     return rows
 
 

@@ -15,7 +15,7 @@ from .._kernels import products as kernels
 from .._kernels.gaunt import product_rows
 from .._kernels.simd import workspace
 from . import batches
-from .batches import Operand
+from .batches import operand
 from .gaunt import make_view
 from .harmonics import Harmonics
 from .table import Table, memoised
@@ -69,7 +69,7 @@ class Products(Table):
             kernel(a, b, rows[start:stop], workspace(room), *tables)
 
         batches.run(
-            work, [Operand(long, shape, real), Operand(short, shape, real)], len(rows), cost // 8, threads
+            work, [operand(long, shape, real), operand(short, shape, real)], len(rows), cost // 8, threads
         )
         return batches.deliver(result, out)
 

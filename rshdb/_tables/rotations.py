@@ -16,7 +16,7 @@ from .._kernels.simd import workspace
 from .._layout import cartesian as monomials
 from .._layout import wigner as layout
 from . import batches, orthogonal, symmetry
-from .batches import Operand
+from .batches import operand
 from .cartesian import Cartesian
 from .table import Table, memoised
 
@@ -101,10 +101,15 @@ class Rotations(Table):
 
         def work(start: int, stop: int, coefficients: Array, rotations: Array) -> None:
             kernel(
-                coefficients, rotations, rows[start:stop], workspace(10 * (lmax + 1) + size), degrees, *view
+                coefficients,
+                rotations,
+                rows[start:stop],
+                workspace(kernels.ROOM * (lmax + 1) + size),
+                degrees,
+                *view,
             )
 
-        operands = [Operand(given, shape, real), Operand(matrices, shape, np.float64)]
+        operands = [operand(given, shape, real), operand(matrices, shape, np.float64)]
         batches.run(work, operands, len(rows) if size else 0, size * (lmax + 1), threads)
         return batches.deliver(result, out)
 
@@ -182,11 +187,11 @@ class Rotations(Table):
 
         def work(start: int, stop: int, rotations: Array) -> None:
             kernel(
-                rotations, flat, workspace(8 * (lmax + 1) + (2 * lmax + 1) ** 2), start, total, lmin, *view
+                rotations, flat, workspace((kernels.ROOM + 4) * (lmax + 1) + 128), start, total, lmin, *view
             )
 
         batches.run(
-            work, [Operand(rows, rows.shape[:-1], np.float64)], total, flat.size // max(1, total), threads
+            work, [operand(rows, rows.shape[:-1], np.float64)], total, flat.size // max(1, total), threads
         )
         return flat
 
@@ -208,10 +213,10 @@ class Rotations(Table):
         )
 
         def work(start: int, stop: int, *angles: Array) -> None:
-            kernel(*angles, rows[start:stop], workspace(8 * (l + 1) + 2 + size), l, phases, delta)
+            kernel(*angles, rows[start:stop], workspace((kernels.ROOM + 8) * (l + 1) + 2), l, phases, delta)
 
         batches.run(
-            work, [Operand(angle, shape, np.float64) for angle in angles.values()], len(rows), size, threads
+            work, [operand(angle, shape, np.float64) for angle in angles.values()], len(rows), size, threads
         )
         return batches.deliver(result, out)
 

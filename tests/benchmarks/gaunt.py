@@ -58,25 +58,58 @@ def lookups(report, db):
     expected = np.array(peer())
     agree(db.gaunt.real(*columns), expected, 1e-14)
     agree(_user_loop(view, *columns), expected, 1e-14)
-    arrays, compiled, theirs = report.time(lambda: db.gaunt.real(*columns), lambda: _user_loop(view, *columns), peer)
-    report.row("10⁶ random non-zero lookups, l ≤ 16, as arrays", arrays / count, theirs / count, 50, label="Gaunt lookups, arrays")
-    report.row("the same from an `@njit` loop", compiled / count, theirs / count, 100, label="Gaunt lookups, numba")
+    arrays, compiled, theirs = report.time(
+        lambda: db.gaunt.real(*columns), lambda: _user_loop(view, *columns), peer
+    )
+    report.row(
+        "10⁶ random non-zero lookups, l ≤ 16, as arrays",
+        arrays / count,
+        theirs / count,
+        50,
+        label="Gaunt lookups, arrays",
+    )
+    report.row(
+        "the same from an `@njit` loop", compiled / count, theirs / count, 100, label="Gaunt lookups, numba"
+    )
     if shutil.which("cc"):
-        report.row("the same from C, `-O2`", _from_c(db, columns, expected) / count, theirs / count, 100, label="Gaunt lookups, C")
+        report.row(
+            "the same from C, `-O2`",
+            _from_c(db, columns, expected) / count,
+            theirs / count,
+            100,
+            label="Gaunt lookups, C",
+        )
     for lmax in (16, 4):
         few = nonzero_rows(db, lmax, 2000).T.tolist()
         agree(list(itertools.starmap(db.gaunt.real, few)), peer(few), 1e-14)
-        ours, theirs = report.time(lambda few=few: list(itertools.starmap(db.gaunt.real, few)), lambda few=few: peer(few))
+        ours, theirs = report.time(
+            lambda few=few: list(itertools.starmap(db.gaunt.real, few)), lambda few=few: peer(few)
+        )
         target, label = (1, "one lookup from Python") if lmax == 16 else (None, None)
-        report.row(f"one lookup from Python, l ≤ {lmax}", ours / len(few), theirs / len(few), target, label=label)
+        report.row(
+            f"one lookup from Python, l ≤ {lmax}", ours / len(few), theirs / len(few), target, label=label
+        )
     cube = [(8, a, 8, b, 8, c) for a, b, c in itertools.product(range(-8, 9), repeat=3)]
     agree(db.gaunt.block(8, 8, 8).ravel(), peer(cube), 1e-14)
-    report.row("`block(8, 8, 8)`", *report.time(lambda: db.gaunt.block(8, 8, 8), lambda: peer(cube)), 100, label="Gaunt block")
+    report.row(
+        "`block(8, 8, 8)`",
+        *report.time(lambda: db.gaunt.block(8, 8, 8), lambda: peer(cube)),
+        100,
+        label="Gaunt block",
+    )
 
 
 def products(report, db):
     report.section("Products of expansions", "BLAS")
-    for lmax, count, target in ((2, 10**4, None), (4, 10**4, 2), (8, 10**4, 2), (9, 10**4, None), (16, 10**4, 1), (4, 1, None), (16, 1, None)):
+    for lmax, count, target in (
+        (2, 10**4, None),
+        (4, 10**4, 2),
+        (8, 10**4, 2),
+        (9, 10**4, None),
+        (16, 10**4, 1),
+        (4, 1, None),
+        (16, 1, None),
+    ):
         _product(report, db, lmax, report.size(count, min(count, 16)), target)
 
 
@@ -85,8 +118,13 @@ def _product(report, db, lmax, count, target):
     a, b = np.random.default_rng(0).normal(size=(2, count, size))
     z, weights = np.polynomial.legendre.leggauss(2 * lmax + 1)
     phi = np.arange(4 * lmax + 1) * 2 * np.pi / (4 * lmax + 1)
-    grid = db.harmonics.real(rshdb.directions(polar=np.arccos(z)[:, None], azimuth=phi).reshape(-1, 3), 2 * lmax)
-    forward, back = grid[:, :size].T.copy(), grid * np.repeat(weights * 2 * np.pi / len(phi), len(phi))[:, None]
+    grid = db.harmonics.real(
+        rshdb.directions(polar=np.arccos(z)[:, None], azimuth=phi).reshape(-1, 3), 2 * lmax
+    )
+    forward, back = (
+        grid[:, :size].T.copy(),
+        grid * np.repeat(weights * 2 * np.pi / len(phi), len(phi))[:, None],
+    )
 
     def on_grid():
         values = a @ forward
@@ -124,6 +162,10 @@ def builder(report, db):
         columns = np.array([l1, abs(m1), l2, abs(m2), l3, abs(m1 + m2)])[:, keep]
         rows = columns.T.tolist()
         agree(built.gaunt.real(*columns), list(itertools.starmap(gaunt_real, rows)), 1e-14)
-        one, two, theirs = report.time(lambda: build(1), lambda: build(2), lambda: list(itertools.starmap(gaunt_real, rows)), budget=4)
-    report.row("the whole build, one thread", one / stored, theirs / len(rows), 10, label="building Gaunt values")
+        one, two, theirs = report.time(
+            lambda: build(1), lambda: build(2), lambda: list(itertools.starmap(gaunt_real, rows)), budget=4
+        )
+    report.row(
+        "the whole build, one thread", one / stored, theirs / len(rows), 10, label="building Gaunt values"
+    )
     report.row("two threads, against one", two / stored, one / stored, 1.7)

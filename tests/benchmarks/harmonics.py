@@ -45,7 +45,21 @@ def gradients(report, db):
 
 def variations(report, db):
     report.section("Harmonics in other cases, per point", "sphericart")
-    for lmax, count in ((4, 1), (10, 1), (32, 1), (4, 32), (10, 32), (32, 32), (4, 10**6), (10, 10**6), (0, 10**3), (1, 10**3), (3, 10**3), (7, 10**3), (64, 10**3)):
+    for lmax, count in (
+        (4, 1),
+        (10, 1),
+        (32, 1),
+        (4, 32),
+        (10, 32),
+        (32, 32),
+        (4, 10**6),
+        (10, 10**6),
+        (0, 10**3),
+        (1, 10**3),
+        (3, 10**3),
+        (7, 10**3),
+        (64, 10**3),
+    ):
         _case(report, db, lmax, count)
     for lmax, count in ((4, 10**3), (10, 10**3), (10, 10**5)):
         _case(report, db, lmax, count, dtype=np.float32, suffix=", float32")
@@ -59,12 +73,17 @@ def sums(report, db):
     xyz, peer = _points(report.size(10**5, 40)), SphericalHarmonics(10)
     coefficients, weights = np.random.default_rng(1).normal(size=121), xyz[:, 0].copy()
     jobs = {
-        "synthesize": (lambda: db.harmonics.synthesize(coefficients, xyz), lambda: peer.compute(xyz) @ coefficients),
+        "synthesize": (
+            lambda: db.harmonics.synthesize(coefficients, xyz),
+            lambda: peer.compute(xyz) @ coefficients,
+        ),
         "project": (lambda: db.harmonics.project(weights, xyz, 10), lambda: weights @ peer.compute(xyz)),
     }
     for name, (ours, theirs) in jobs.items():
         agree(ours(), theirs(), 1e-11)
-        report.row(f"`{name}`, 10⁵ points", *(time / len(xyz) for time in report.time(ours, theirs)), 3, label=name)
+        report.row(
+            f"`{name}`, 10⁵ points", *(time / len(xyz) for time in report.time(ours, theirs)), 3, label=name
+        )
 
 
 def growth(report, db):

@@ -15,7 +15,17 @@ from .timing import agree
 
 def matrices(report, db):
     report.section("All rotation matrices up to lmax, per rotation", "the faster peer")
-    cases = ((4, 1000, 10), (8, 1000, 10), (16, 1000, 10), (64, 32, 4), (1, 1000, None), (32, 100, None), (4, 1, None), (16, 1, None), (64, 1, None))
+    cases = (
+        (4, 1000, 10),
+        (8, 1000, 10),
+        (16, 1000, 10),
+        (64, 32, 4),
+        (1, 1000, None),
+        (32, 100, None),
+        (4, 1, None),
+        (16, 1, None),
+        (64, 1, None),
+    )
     for lmax, count, target in cases:
         _matrices(report, db, lmax, report.size(count, min(count, 2)), target)
 
@@ -36,12 +46,21 @@ def _matrices(report, db, lmax, count, target):
     )
     best, name = min(zip(theirs, ("spherical", "wigners"), strict=True))
     label = f"rotation matrices, lmax {lmax}" if target else None
-    report.row(f"`matrices`, lmax {lmax}, batch of {count:,}", ours / count, best / count, target, name, label)
+    report.row(
+        f"`matrices`, lmax {lmax}, batch of {count:,}", ours / count, best / count, target, name, label
+    )
 
 
 def rotate(report, db):
     report.section("Turning coefficients, one rotation for each row", "ducc0")
-    for lmax, count, target in ((8, 1000, 10), (16, 1000, 10), (32, 1000, 10), (64, 100, None), (8, 1, None), (32, 1, None)):
+    for lmax, count, target in (
+        (8, 1000, 10),
+        (16, 1000, 10),
+        (32, 1000, 10),
+        (64, 100, None),
+        (8, 1, None),
+        (32, 1, None),
+    ):
         _rotate(report, db, lmax, report.size(count, min(count, 3)), target)
 
 
@@ -52,8 +71,14 @@ def _to_alm(real, lmax):
 
 
 def _rotate(report, db, lmax, count, target):
-    turns, real = Rotation.random(count, random_state=0), np.random.default_rng(0).normal(size=(count, (lmax + 1) ** 2))
-    given, jobs = turns.as_matrix(), list(zip(_to_alm(real, lmax), turns.as_euler("ZYZ").tolist(), strict=True))
+    turns, real = (
+        Rotation.random(count, random_state=0),
+        np.random.default_rng(0).normal(size=(count, (lmax + 1) ** 2)),
+    )
+    given, jobs = (
+        turns.as_matrix(),
+        list(zip(_to_alm(real, lmax), turns.as_euler("ZYZ").tolist(), strict=True)),
+    )
 
     def peer():
         return [ducc0.sht.rotate_alm(alm, lmax, gamma, beta, alpha) for alm, (alpha, beta, gamma) in jobs]
@@ -61,7 +86,9 @@ def _rotate(report, db, lmax, count, target):
     agree(_to_alm(db.rotations.rotate(real, given), lmax), np.array(peer()), 1e-11)
     ours, theirs = report.time(lambda: db.rotations.rotate(real, given), peer)
     label = f"rotate, lmax {lmax}" if target else None
-    report.row(f"`rotate`, lmax {lmax}, batch of {count:,}", ours / count, theirs / count, target, label=label)
+    report.row(
+        f"`rotate`, lmax {lmax}, batch of {count:,}", ours / count, theirs / count, target, label=label
+    )
 
 
 def cartesian(report, db):
@@ -73,4 +100,6 @@ def cartesian(report, db):
     table = db.with_convention("pyscf").cartesian
     agree(table.integrals_to_spherical(overlap, ls), dense.T @ overlap @ dense, 1e-12)
     times = report.time(lambda: table.integrals_to_spherical(overlap, ls), lambda: dense.T @ overlap @ dense)
-    report.row(f"`integrals_to_spherical`, {len(overlap):,} functions", *times, 3, label="Cartesian to spherical")
+    report.row(
+        f"`integrals_to_spherical`, {len(overlap):,} functions", *times, 3, label="Cartesian to spherical"
+    )
