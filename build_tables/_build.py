@@ -1,10 +1,12 @@
 """From a spec to a store: plan, run the tasks, add checksums, and put the result in place."""
 
 import hashlib
+import operator
 import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +63,7 @@ def build(
         made = work / "store"
         writer = container(made, plan.arrays)
         _fill(plan, Journal(work / "journal", writer, plan.arrays), threads, scheduler, progress)
-        arrays = _with_checksums(plan.arrays, writer, threads)
+        arrays = _with_checksums(plan.arrays, writer, made, threads)
         digest = manifest.digest(wanted.limits, arrays)
         if wanted.digest not in (None, digest):
             staging.remove(work)
@@ -150,7 +152,9 @@ def _fill(plan: Plan, journal: Journal, threads: int, scheduler: str | None, pro
             _runners.on_cluster(tasks, receive, scheduler)
 
 
-def _with_checksums(arrays: dict[str, ArraySpec], writer: Writer, threads: int) -> dict[str, ArraySpec]:
+def _with_checksums(
+    arrays: dict[str, ArraySpec], writer: Writer, made: Path, threads: int
+) -> dict[str, ArraySpec]:
     """Read back from the file, so that the digest speaks of what was stored."""
     result = dict(arrays)
 
@@ -162,5 +166,7 @@ def _with_checksums(arrays: dict[str, ArraySpec], writer: Writer, threads: int) 
             sums.append(manifest.checksum(data))
         result[name] = spec._replace(sha256=sha256.hexdigest(), crc32="".join(sums))
 
-    _runners.on_threads(add, arrays, threads)
+    # The disk catches up meanwhile. The longest arrays go first, since each hash is serial.
+    sums = [partial(add, name) for name in sorted(arrays, key=lambda name: -arrays[name].padded_bytes)]
+    _runners.on_threads(operator.call, [partial(staging.flush, made), *sums], threads)
     return result

@@ -81,18 +81,19 @@ def numbers(values: Any, name: str, *, allow_complex: bool = False) -> Array:
     array = np.asarray(values)
     if array.dtype.kind not in ("biufc" if allow_complex else "biuf"):
         raise TypeError(f"{name} must hold {'' if allow_complex else 'real '}numbers, not {array.dtype}")
-    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
+    if array is not values and np.any(getattr(values, "_mask", False)):
         raise ValueError(f"{name} has masked entries; fill or drop them first")
     return array
 
 
 def points(values: Any, name: str = "xyz") -> Array:
-    array = numbers(values, name)
-    if array.shape == (0,):
-        return array.reshape(0, 3)
-    if array.shape[-1:] != (3,):
+    plain = type(values) is np.ndarray and values.dtype.kind == "f"
+    array = values if plain else numbers(values, name)
+    if array.ndim and array.shape[-1] == 3:
+        return array
+    if array.shape != (0,):
         raise ValueError(f"{name} must have shape (..., 3), not {array.shape}")
-    return array
+    return array.reshape(0, 3)
 
 
 def expansion(values: Any, name: str) -> tuple[Array, int]:

@@ -239,7 +239,7 @@ def solid_harmonics_gradient(
 def rotation_matrix(view: RotationsView, rotation: Array, l: int, out: Array) -> bool:
     """Write D_l of one (3, 3) orthogonal matrix to the top left corner of `out`."""
     _guards.matrix_buffer(out)
-    l, matrix, tables = _whole(l), _euler.load_one(rotation, view.turn), _on_stack(_ROTATION_ROOM)
+    l, matrix, tables = _whole(l), _euler.load_one(rotation, view.turn), _on_stack(_ROTATION_ROOM, 0.0)
     if not (0 <= l <= view.lmax and min(out.shape) > 2 * l and _euler.defect(matrix) <= _euler.TOLERANCE):
         return _refuse(out)
     parity, pole = _euler.angles(matrix, l, tables)
@@ -260,7 +260,7 @@ def rotate(view: RotationsView, rotation: Array, coefficients: Array, out: Array
         return _refuse(out)
     for i in range(len(out)):
         out[i] = coefficients[i]
-    tables = _on_stack(_ROTATION_ROOM)
+    tables = _on_stack(_ROTATION_ROOM, 0.0)
     parity, pole = _euler.angles(matrix, lmax, tables)
     for l in range(lmax + 1):
         _rotations.shell(l, lmax, parity, pole, tables, view.delta, view.slots, view.signs, _at(out, l * l))

@@ -6,15 +6,19 @@ powers of 64 cancel in every formula but for one, which the callers put into `sc
 
 from typing import Annotated, Any, TypeAlias
 
+import numpy as np
+
 from rshdb._arguments import Array
 from rshdb._kernels.compile import Floats2, Floats3, Ints, Ints2, Ints3, Kernel, OutFloats, OutInts, step
 from rshdb._kernels.layouts import gaunt
+from rshdb._layout.gaunt import ROOT_TWO
 
 from .double import Pair, entry, rounded, times
 from .limbs import BITS, add_coupling, carry, coefficient
 
 Polynomial: TypeAlias = Annotated[Array, "int64", 2, "C", False]
 Work: TypeAlias = Annotated[Array, "int64", 3, "C", False]
+Steps: TypeAlias = Annotated[Array, "int8", 1, "C", False]
 
 ROOT_FACTORIAL, INVERSE_ROOT_FACTORIAL, ROOT = range(3)  # √n!, 1/√n! and √n
 
@@ -40,47 +44,57 @@ def _prefactor(constants: Any, scale: Any, ls: Any, half_sum: int) -> Pair:
     return _times_square(value, constants[INVERSE_ROOT_FACTORIAL], 2 * half_sum + 1)
 
 
+@step
+def _triple(
+    l1: int, l2: int, l3: int, factor: Pair, integers: Any, constants: Any, scale: Any, real: Any, ulps: Any
+) -> None:
+    """Scale and round one triple. A real value is NaN if it or the complex one is in doubt."""
+    limbs, width = (l1 + l2 + l3 + 1) // BITS + 1, 2 * l2 + 1
+    for a in range(l1 + 1):
+        row = times(factor, _norm(constants, l1, a))
+        for b in range(-l2 if a else 0, min(l2, l3 - a) + 1):
+            value = times(row, times(_norm(constants, l2, b), _norm(constants, l3, a + b)))
+            value = times(value, coefficient(integers, limbs, (l1 - a) * width + l2 - b))
+            position, complex_ = gaunt.offset(l2, l3, a, b), rounded(value)
+            stored, steps = complex_, 0
+            if a != 0 and b != 0 and a + b != 0:
+                stored = rounded(times(value, entry(scale, 1)))
+                steps = np.float64(abs(complex_)).view(np.int64) - np.float64(abs(stored) * ROOT_TWO).view(
+                    np.int64
+                )
+            real[position] = stored * (1 - 2 * (max(a, abs(b), a + b) & 1)) + 0.0 * abs(complex_)
+            ulps[position] = steps
+
+
 @Kernel
 def gaunt_values(
-    l1: int,
-    l2: int,
+    pairs: Ints2,
     constants: Floats3,
     scale: Floats2,
     total: Polynomial,
     work: Work,
     k: Polynomial,
-    strides: Ints,
+    strides: OutInts,
     one: OutInts,
     real: OutFloats,
-    complex_: OutFloats,
+    ulps: Steps,
 ) -> None:
-    """All triples with the smaller degrees l1 ≤ l2: the real values, and the magnitudes of the complex ones.
-
-    `scale` is 1/(64 √4π), then 1/√2. A real value is NaN if either is in doubt.
-    """
-    start, centre = 0, l1 * strides[0] + l2
-    for h in range(l1 // 2 + 1):
-        l3, half_sum = l1 + l2 - 2 * h, l1 + l2 - h
-        k[0, 1], k[0, 2], k[1, 2] = h, l1 - h, l2 - h
-        limbs = (2 * half_sum + 1) // BITS + 1
-        total[:] = 0
-        add_coupling(total, k, strides, one, 1, centre + 1, work)
-        factor = _times_square(
-            _prefactor(constants, scale, (l1, l2, l3), half_sum), constants[ROOT_FACTORIAL], half_sum
-        )
-        for pair in (h, l1 - h, l2 - h):
-            factor = _times_square(factor, constants[INVERSE_ROOT_FACTORIAL], pair)
-        for a in range(l1 + 1):
-            row = times(factor, _norm(constants, l1, a))
-            for b in range(-l2 if a else 0, min(l2, l3 - a) + 1):
-                value = times(row, times(_norm(constants, l2, b), _norm(constants, l3, a + b)))
-                value = times(value, coefficient(total, limbs, centre - a * strides[0] - b))
-                position = start + gaunt.offset(l2, l3, a, b)
-                magnitude = complex_[position] = abs(rounded(value))
-                if a != 0 and b != 0 and a + b != 0:
-                    value = times(value, entry(scale, 1))
-                real[position] = rounded(value) * (1 - 2 * (max(a, abs(b), a + b) & 1)) + 0.0 * magnitude
-        start += gaunt.offset(l2, l3, l1, min(l2, l3 - l1)) + 1
+    """All triples with the given smaller degrees l1 ≤ l2. `scale` is 1/(64 √4π), then 1/√2."""
+    start = 0
+    for n in range(len(pairs)):
+        l1, l2 = pairs[n, 0], pairs[n, 1]
+        strides[0], length = 2 * l2 + 1, l1 * (2 * l2 + 1) + l2 + 1
+        for h in range(l1 // 2 + 1):
+            l3, half_sum = l1 + l2 - 2 * h, l1 + l2 - h
+            k[0, 1], k[0, 2], k[1, 2] = h, l1 - h, l2 - h
+            total[:, :length] = 0
+            add_coupling(total, k, strides, one, 1, length, work)
+            factor = _prefactor(constants, scale, (l1, l2, l3), half_sum)
+            factor = _times_square(factor, constants[ROOT_FACTORIAL], half_sum)
+            for coupling in (h, l1 - h, l2 - h):
+                factor = _times_square(factor, constants[INVERSE_ROOT_FACTORIAL], coupling)
+            _triple(l1, l2, l3, factor, total, constants, scale, real[start:], ulps[start:])
+            start += gaunt.offset(l2, l3, l1, min(l2, l3 - l1)) + 1
 
 
 @Kernel

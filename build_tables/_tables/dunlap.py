@@ -60,7 +60,9 @@ def _classes(j: tuple[int, ...]) -> tuple[Array, Array]:
     stored.
     """
     n, ks = len(j), layout.couplings(j)
-    symmetries = [p for p in itertools.permutations(range(n)) if all(j[a] == j[b] for a, b in enumerate(p))]
+    # Centres with j = 0 are coupled to nothing, so renumbering them changes nothing.
+    groups = [list(group) for _, group in itertools.groupby(range(n), key=lambda a: j[a] or -1 - a)]
+    symmetries = [sum(parts, ()) for parts in itertools.product(*map(itertools.permutations, groups))]
     orders = np.array(symmetries) @ 8 ** np.arange(n)
     columns = np.ascontiguousarray(ks.transpose(1, 2, 0))
     keys = np.array([layout.key(columns, n, int(order)) for order in orders])

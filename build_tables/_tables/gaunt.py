@@ -1,5 +1,6 @@
-"""Builds the Gaunt table, a task for each pair of the two smaller degrees."""
+"""Builds the Gaunt table, a task for each run of pairs of the two smaller degrees."""
 
+import itertools
 from fractions import Fraction
 from functools import cache, partial
 
@@ -14,13 +15,18 @@ from rshdb._store.manifest import ArraySpec
 from . import constants
 from .plan import Piece, Plan, Task, floats, integers
 
+_TASK_SIZE = 2**15  # values; enough that a task spends its time outside the GIL
+
 
 def plan(limits: Limits) -> Plan:
     index, size = layout.make_index(limits.gaunt)
     pairs = [(l1, l2) for l2 in range(limits.gaunt + 1) for l1 in range(l2 + 1)]
     starts = [int(index[l2, l1, 0]) for l1, l2 in pairs] + [size]
     tasks: list[Task] = [partial(_index, limits.gaunt)]
-    tasks += [partial(_values, limits.gaunt, *pair, *starts[n : n + 2]) for n, pair in enumerate(pairs)]
+    for _, group in itertools.groupby(range(len(pairs)), key=lambda n: starts[n] // _TASK_SIZE):
+        numbers = list(group)
+        first, end = numbers[0], numbers[-1] + 1
+        tasks.append(partial(_values, limits.gaunt, pairs[first:end], starts[first], starts[end]))
     arrays = {
         "gaunt_index": integers(index.size),
         "gaunt_real": floats(size),
@@ -38,19 +44,15 @@ def _scale() -> Array:
     return constants.pairs([Root(Fraction(1, 4 * 64**2), -1), Root(Fraction(1, 2))])
 
 
-def _values(limit: int, l1: int, l2: int, start: int, stop: int) -> list[Piece]:
+def _values(limit: int, pairs: list[tuple[int, int]], start: int, stop: int) -> list[Piece]:
     from .._kernels.limbs import BITS
     from .._kernels.tables import gaunt_values
 
-    strides = np.array([2 * l2 + 1, 1, 0], np.int64)
-    limbs, length = (2 * (l1 + l2) + 1) // BITS + 1, l1 * (2 * l2 + 1) + l2 + 1
-    total = np.empty((limbs, length), np.int64)
-    work = np.empty((2, limbs, 2 * (2 * l2 + 1) + length), np.int64)
-    k, one = np.zeros((3, 3), np.int64), np.ones(1, np.int64)
-    real, complex_ = np.empty((2, stop - start))
-    gaunt_values(
-        l1, l2, constants.factorials(4 * limit + 2), _scale(), total, work, k, strides, one, real, complex_
-    )
-    ulps = complex_.view(np.int64) - (abs(real) * layout.ROOT_TWO).view(np.int64)
-    ulps[complex_ == abs(real)] = 0
+    l = pairs[-1][1]
+    limbs, length = (4 * l + 1) // BITS + 1, 2 * l * (l + 1) + 1
+    total, work = np.empty((limbs, length), np.int64), np.empty((2, limbs, 4 * l + 2 + length), np.int64)
+    k, strides, one = np.zeros((3, 3), np.int64), np.array([0, 1, 0], np.int64), np.ones(1, np.int64)
+    real, ulps = np.empty(stop - start), np.empty(stop - start, np.int8)
+    tables = constants.factorials(4 * limit + 2), _scale()
+    gaunt_values(np.array(pairs, np.int64), *tables, total, work, k, strides, one, real, ulps)
     return [Piece("gaunt_real", start, real), Piece("gaunt_ulps", start, ulps)]

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ def plan(limits: Limits) -> Plan:
     return Plan({"harmonics_constants": floats(math.prod(layout.SHAPE))}, [_constants])
 
 
+@cache
 def _constants() -> list[Piece]:
     table = np.zeros(layout.SHAPE)
     table[layout.ROOT] = np.sqrt(np.arange(layout.SHAPE[1]))  # IEEE 754 rounds square roots correctly

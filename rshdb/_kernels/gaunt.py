@@ -13,6 +13,7 @@ from .simd import at
 # What `lookup` returns besides the number of a row that it cannot serve.
 DONE, UNCHECKED = -1, -2
 REAL, COMPLEX, BRA_KET = range(3)
+_LOW = 2**32 - 1
 HUGE = 2**60  # sums of a few degrees below this cannot overflow
 
 
@@ -22,9 +23,26 @@ def possible(l: int, m: int, lmax: int) -> bool:
 
 
 @step
+def _pack(l: int, m: int) -> int:
+    """A degree and |m| as one number that sorts by degree. A degree too large for that is past any table."""
+    return l << 32 | abs(m) if l < _LOW >> 2 else _LOW >> 2 << 32
+
+
+@step
+def _sort(p: int, q: int) -> tuple[int, int]:
+    """With no branch: in random lookups, half of all guesses would be wrong."""
+    excess = (p - q) & (q - p) >> 63
+    return p - excess, q + excess
+
+
+@step
 def position(index: Any, size: int, lmax: int, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int) -> int:
     """As `locate`, for harmonics that are known to be possible, and never past `size`."""
-    found = gaunt.locate(index, lmax, l1, abs(m1), l2, abs(m2), l3, abs(m3))
+    p, q, r = _pack(l1, m1), _pack(l2, m2), _pack(l3, m3)
+    p, q = _sort(p, q)
+    q, r = _sort(q, r)
+    p, q = _sort(p, q)
+    found = gaunt.locate_sorted(index, lmax, p >> 32, p & _LOW, q >> 32, q & _LOW, r >> 32, r & _LOW)
     return found if ZERO <= found < size else OUTSIDE
 
 

@@ -1,7 +1,7 @@
 """Real harmonics and their derivatives, by recurrences in Cartesian coordinates, which have no poles.
 
 Each solid harmonic R, and each of its derivatives, is a sum of one or two harmonics of lower degree. Row i
-of `weights` and `sources` (from `rshdb._tables.recurrences`) says which, for the function that the convention
+of `weights` and `sources` (from `recurrences`) says which, for the function that the convention
 puts at position i. So one flat loop serves every degree and convention. `turn` is the user's axis that plays
 the part of x. The steps take floats or vectors alike.
 """
@@ -13,18 +13,16 @@ from .simd import (
     LANES,
     at,
     batch,
+    fetch,
     filled,
     gather,
     if_less,
     load_points,
     load_rows,
-    look_ahead,
     magnitude,
     scalars,
     sqrt,
-    store_lanes,
     store_rows,
-    store_tile,
     vectors,
 )
 
@@ -61,11 +59,11 @@ def prepare(x: Any, y: Any, z: Any, solid: bool, turn: int) -> tuple[Any, Any, A
 
 @step
 def _term(values: Any, weights: Any, sources: Any, i: int, column: int) -> Any:
-    return at(weights, i * COLUMNS)[column] * values[at(sources, i * COLUMNS)[column]]
+    return at(weights, i * COLUMNS)[column] * fetch(values, at(sources, i * COLUMNS)[column])
 
 
 @step
-def _harmonic(point: Any, values: Any, weights: Any, sources: Any, i: int) -> Any:
+def harmonic(point: Any, values: Any, weights: Any, sources: Any, i: int) -> Any:
     """R(l,±l) is a part of (x+iy) times the one below, and R(l,m) = a z R(l-1,m) - b r² R(l-2,m)."""
     first, second = _term(values, weights, sources, i, VALUE), _term(values, weights, sources, i, VALUE + 1)
     if at(sources, i * COLUMNS)[SECTORAL]:
@@ -74,7 +72,7 @@ def _harmonic(point: Any, values: Any, weights: Any, sources: Any, i: int) -> An
 
 
 @step
-def _gradient(point: Any, solid: bool, value: Any, values: Any, weights: Any, sources: Any, i: int) -> Any:
+def gradient_of(point: Any, solid: bool, value: Any, values: Any, weights: Any, sources: Any, i: int) -> Any:
     """On the sphere, ∇S = (∇R - l S u) / r at the unit vector u."""
     x = _term(values, weights, sources, i, ALONG_X) + _term(values, weights, sources, i, ALONG_X + 1)
     y = _term(values, weights, sources, i, ALONG_Y) + _term(values, weights, sources, i, ALONG_Y + 1)
@@ -93,7 +91,7 @@ def _gradient(point: Any, solid: bool, value: Any, values: Any, weights: Any, so
 def all_values(point: Any, size: int, weights: Any, sources: Any, values: Any) -> None:
     values[0] = filled(point[0], weights[0, VALUE])
     for i in range(1, size):
-        values[i] = _harmonic(point, values, weights, sources, i)
+        values[i] = harmonic(point, values, weights, sources, i)
 
 
 @step
@@ -103,11 +101,11 @@ def all_gradients(
     """out[axis · size + i], along the user's axes."""
     x, y, z = at(out, turn * size), at(out, (turn + 1) % 3 * size), at(out, (turn + 2) % 3 * size)
     for i in range(size):
-        x[i], y[i], z[i] = _gradient(point, solid, values[i], values, weights, sources, i)
+        x[i], y[i], z[i] = gradient_of(point, solid, values[i], values, weights, sources, i)
 
 
 @step
-def _point(xyz: Any, first: int, total: int, solid: bool, turn: int) -> Any:
+def batch_point(xyz: Any, first: int, total: int, solid: bool, turn: int) -> Any:
     """The batch from `first` on. Past the end it repeats the last point."""
     first = min(first, total - 1)
     source, stride = batch(xyz, first)
@@ -123,107 +121,6 @@ def _point(xyz: Any, first: int, total: int, solid: bool, turn: int) -> Any:
     return prepare(x, y, z, solid, turn)
 
 
-@step
-def _store(source: Any, width: int, target: Any, stride: int, count: int, ahead: int) -> None:
-    if count == LANES and width == LANES:
-        store_tile(source, target, stride, ahead)
-    else:
-        store_lanes(source, width, target, stride, count)
-
-
-@step
-def _stream(
-    xyz: Any,
-    out: Any,
-    gradient: Any,
-    work: Any,
-    solid: bool,
-    turn: int,
-    ring: int,
-    weights: Any,
-    sources: Any,
-    both: bool,
-) -> None:
-    """Compute eight functions, write them, and go on, so that arithmetic and memory traffic overlap.
-
-    The first tile is the short one. Only the last three degrees are kept, in a ring of vectors that stays in
-    the fastest cache; `sources` points into it. `work` holds that and three tiles.
-    """
-    total, size = out.shape
-    values = vectors(work)
-    dx, dy, dz = at(values, ring), at(values, ring + LANES), at(values, ring + 2 * LANES)
-    axes = turn * size, (turn + 1) % 3 * size, (turn + 2) % 3 * size
-    head = (size - 1) % LANES + 1
-    following = _point(xyz, 0, total, solid, turn)
-    for first in range(0, total, LANES):
-        # The square root and the division of the next batch run while this one is computed.
-        point, following = following, _point(xyz, first + LANES, total, solid, turn)
-        count, row, rows = min(LANES, total - first), at(out, first * size), at(gradient, first * 3 * size)
-        tile = at(values, LANES - head)
-        tile[0] = filled(point[0], weights[0, VALUE])
-        for i in range(1, head):
-            tile[i] = _harmonic(point, values, weights, sources, i)
-        _store(tile, head, row, size, count, look_ahead(0, size, size))
-        if both:
-            for i in range(head):
-                dx[i], dy[i], dz[i] = _gradient(point, solid, tile[i], values, weights, sources, i)
-            for axis in range(3):
-                _store(
-                    at(dx, axis * LANES),
-                    head,
-                    at(rows, axes[axis]),
-                    3 * size,
-                    count,
-                    look_ahead(0, size, 3 * size),
-                )
-        place = 0
-        for column in range(head, size, LANES):
-            place = place + LANES if place + LANES < ring else 0
-            tile, own_weights, own_sources = (
-                at(values, place),
-                at(weights, column * COLUMNS),
-                at(sources, column * COLUMNS),
-            )
-            for i in range(LANES):
-                tile[i] = value = _harmonic(point, values, own_weights, own_sources, i)
-                if both:
-                    dx[i], dy[i], dz[i] = _gradient(point, solid, value, values, own_weights, own_sources, i)
-            _store(tile, LANES, at(row, column), size, count, look_ahead(column, size, size))
-            if both:
-                ahead = look_ahead(column, size, 3 * size)
-                for axis in range(3):
-                    _store(at(dx, axis * LANES), LANES, at(rows, axes[axis] + column), 3 * size, count, ahead)
-
-
-@Kernel
-def evaluate(
-    xyz: Rows,
-    out: OutRows,
-    work: OutFloats,
-    solid: bool,
-    turn: int,
-    ring: int,
-    weights: Floats2,
-    sources: Ints2,
-) -> None:
-    _stream(xyz, out, out, work, solid, turn, ring, weights, sources, False)
-
-
-@Kernel
-def evaluate_gradients(
-    xyz: Rows,
-    out: OutRows,
-    gradient: OutRows,
-    work: OutFloats,
-    solid: bool,
-    turn: int,
-    ring: int,
-    weights: Floats2,
-    sources: Ints2,
-) -> None:
-    _stream(xyz, out, gradient, work, solid, turn, ring, weights, sources, True)
-
-
 @Kernel
 def evaluate_hessians(
     xyz: Rows, out: OutRows, work: OutFloats, solid: bool, turn: int, weights: Floats2, sources: Ints2
@@ -236,7 +133,7 @@ def evaluate_hessians(
     values = vectors(work)
     raw, row = at(values, size), at(values, 4 * size)
     for first in range(0, len(out), LANES):
-        count, point = min(LANES, len(out) - first), _point(xyz, first, len(out), solid, turn)
+        count, point = min(LANES, len(out) - first), batch_point(xyz, first, len(out), solid, turn)
         all_values(point, size, weights, sources, values)
         all_gradients(point, True, turn, size, weights, sources, values, raw)
         for a in range(3):
@@ -261,7 +158,7 @@ def evaluate_complex(
     pairs = vectors(work)
     values = at(pairs, size)
     for first in range(0, len(out), LANES):
-        all_values(_point(xyz, first, len(out), False, 0), len(weights), weights, sources, values)
+        all_values(batch_point(xyz, first, len(out), False, 0), len(weights), weights, sources, values)
         for l in range(lmax + 1):
             real, pair = at(values, l * (l + 1)), at(pairs, 2 * l * (l + 1))
             pair[0], pair[1] = real[0], filled(real[0], 0.0)
@@ -288,17 +185,17 @@ def synthesize(
     values = vectors(work)
     factors = at(values, size)
     for first in range(0, len(out), LANES):
-        count, point = min(LANES, len(out) - first), _point(xyz, first, len(out), solid, turn)
+        count, point = min(LANES, len(out) - first), batch_point(xyz, first, len(out), solid, turn)
         source, stride = batch(coefficients, first)
         if first == 0 or stride:
             load_rows(source, stride, count, size, factors)
         values[0] = filled(point[0], weights[0, VALUE])
         total = factors[0] * values[0]
         for i in range(1, size):
-            values[i] = value = _harmonic(point, values, weights, sources, i)
+            values[i] = value = harmonic(point, values, weights, sources, i)
             total += factors[i] * value
         values[0] = total
-        store_lanes(values, 1, at(out, first), 1, count)
+        store_rows(values, 1, at(out, first), 1, count, 0)
 
 
 @Kernel
@@ -320,7 +217,7 @@ def project(
     for i in range(size * LANES):
         scalars(partial)[i] = 0.0
     for first in range(0, total, LANES):
-        count, point = min(LANES, total - first), _point(xyz, first, total, solid, turn)
+        count, point = min(LANES, total - first), batch_point(xyz, first, total, solid, turn)
         source, stride = batch(factors, first)
         values[0] = gather(source, stride, count)
         for spare in range(count, LANES):
@@ -328,7 +225,7 @@ def project(
         factor, values[0] = values[0], filled(point[0], weights[0, VALUE])
         partial[0] += factor * values[0]
         for i in range(1, size):
-            values[i] = value = _harmonic(point, values, weights, sources, i)
+            values[i] = value = harmonic(point, values, weights, sources, i)
             partial[i] += factor * value
     for i in range(size * LANES):
         sums[i // LANES] += scalars(partial)[i]

@@ -4,7 +4,7 @@ from .._layout import dunlap, gaunt, generalized, wigner
 from .compile import routine, step
 
 for _function in (
-    *(gaunt.offset, gaunt.locate, gaunt.real_sign, gaunt.complex_value, gaunt.product_orders),
+    *(gaunt.offset, gaunt.locate_sorted, gaunt.real_sign, gaunt.complex_value, gaunt.product_orders),
     *(generalized.by_degree, generalized.locate, generalized.real_value),
     *(dunlap.row_sum, dunlap.digit, dunlap.probe, dunlap.cell, dunlap.locate),
     *(wigner.start, wigner.column),

@@ -20,7 +20,7 @@ from .compile import routine, step
 
 LANES = 8
 _LINE = 64  # bytes in a vector, and in a cache line
-_AHEAD = 48  # numbers: six tiles
+_AHEAD = 24  # numbers: three tiles
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
@@ -144,6 +144,18 @@ def at(_: Any, place: Any, offset: Any) -> Any:
     )
 
 
+@intrinsic
+def fetch(_: Any, pointer: Any, offset: Any) -> Any:
+    """pointer[offset / LANES]. x86 cannot scale an index by the size of a vector, so tables hold it ready."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        unit = ir.DoubleType() if pointer.dtype == Vector else ir.IntType(8)
+        place = builder.gep(builder.bitcast(values[0], unit.as_pointer()), values[1:])
+        return builder.load(builder.bitcast(place, context.get_value_type(pointer)))
+
+    return pointer.dtype(pointer, types.int64), code
+
+
 def workspace(count: int) -> Array:
     """Room for `count` vectors, for a kernel to open with `vectors`."""
     return np.empty((count + 1) * LANES)
@@ -161,13 +173,14 @@ def vectors(_: Any, work: Any) -> Any:
 
 
 @intrinsic(prefer_literal=True)
-def on_stack(_: Any, count: Any) -> Any:
-    """A constant number of floats that live until the calling function returns."""
+def on_stack(_: Any, count: Any, like: Any) -> Any:
+    """Room for a constant number of floats or vectors, which lasts until the calling function returns."""
+    kind = Vector if like == Vector else types.float64
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return cgutils.alloca_once(builder, ir.DoubleType(), size=count.literal_value)
+        return cgutils.alloca_once(builder, context.get_value_type(kind), size=count.literal_value)
 
-    return types.CPointer(types.float64)(count), code
+    return types.CPointer(kind)(count, like), code
 
 
 @intrinsic
@@ -246,18 +259,15 @@ def load_rows(source: Any, stride: int, count: int, width: int, target: Any) -> 
 
 
 @step
-def store_lanes(source: Any, width: int, target: Any, stride: int, count: int) -> None:
-    """Write the first `count` lanes of `width` vectors as rows, `stride` apart, one number at a time."""
-    for column in range(width):
-        lanes, place = scalars(at(source, column)), at(target, column)
-        for row in range(LANES):
-            if row < count:
-                place[row * stride] = lanes[row]
+def store_column(source: Any, target: Any, stride: int) -> None:
+    """Write the lanes of one vector to eight rows, `stride` apart."""
+    for row in range(LANES):
+        target[row * stride] = scalars(source)[row]
 
 
 @step
 def store_tile(source: Any, target: Any, stride: int, ahead: int) -> None:
-    """The same for eight full vectors. It prefetches the tile `ahead` numbers further on.
+    """The same for eight vectors. It prefetches the tile `ahead` numbers further on.
 
     The processor's own prefetcher does not follow eight short rows at once, and a store that misses the
     cache holds up all later ones.
@@ -271,6 +281,20 @@ def store_tile(source: Any, target: Any, stride: int, ahead: int) -> None:
 def look_ahead(column: int, width: int, stride: int) -> int:
     """The `ahead` for a tile in rows that are written from left to right, and then the next eight rows."""
     return _AHEAD if column + _AHEAD < width else LANES * stride - max(0, width - _AHEAD)
+
+
+@step
+def store_prefetched(source: Any, width: int, target: Any, count: int) -> None:
+    """`store_rows` for rows that lie back to back, and whose cache lines have been asked for."""
+    if count == LANES and width >= LANES:
+        if width % LANES == 1:
+            store_column(source, target, width)
+        elif width % LANES:
+            _transpose(source, 1, target, width)
+        for column in range(width % LANES, width, LANES):
+            _transpose(at(source, column), 1, at(target, column), width)
+    else:
+        store_rows(source, width, target, width, count, 0)
 
 
 @routine

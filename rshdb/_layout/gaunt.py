@@ -47,6 +47,11 @@ def locate(index: Any, limit: int, l1: int, a: int, l2: int, b: int, l3: int, c:
     if l2 > l3:
         l2, l3 = l3, l2
         b, c = c, b
+    return locate_sorted(index, limit, l1, a, l2, b, l3, c)
+
+
+def locate_sorted(index: Any, limit: int, l1: int, a: int, l2: int, b: int, l3: int, c: int) -> int:
+    """The same for l1 ≤ l2 ≤ l3."""
     if l2 > limit:
         return OUTSIDE
     excess = l1 + l2 - l3

@@ -84,12 +84,16 @@ def check_space(target: Path, size: int) -> None:
         )
 
 
-def publish(made: Path, target: Path, force: bool) -> None:
-    """Flush `made` to disk and rename it to `target`. What it replaces is left in the workspace."""
-    for path in made.rglob("*") if made.is_dir() else [made]:
+def flush(store: Path) -> None:
+    for path in store.rglob("*") if store.is_dir() else [store]:
         if path.is_file():
             with path.open("rb+") as file:
                 os.fsync(file.fileno())
+
+
+def publish(made: Path, target: Path, force: bool) -> None:
+    """Flush `made` to disk and rename it to `target`. What it replaces is left in the workspace."""
+    flush(made)
     check_target(target, force)
     if not os.path.lexists(target) or (target.is_file() and made.is_file()):
         os.replace(made, target)

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import _arguments as check
 from .._arguments import Array
+from .._kernels.simd import workspace
 
 _COPIED = 2**17  # numbers that are cast or gathered at a time
 _PER_THREAD = 2**17  # the least work, in numbers computed, that pays for a thread
@@ -51,6 +53,28 @@ def leading_shape(**arrays: Array) -> tuple[int, ...]:
         raise ValueError(
             f"the leading axes of {listed} do not broadcast; insert an axis with [:, None]"
         ) from None
+
+
+def apply(
+    kernel: Callable[..., None],
+    operands: tuple[Array | _Copied, ...],
+    results: tuple[Array, ...],
+    room: int,
+    tables: tuple[Any, ...],
+    threads: Any,
+) -> None:
+    """Call `kernel(*operands, *results, work, *tables)`, whole or in ranges of rows. `work` has `room` vectors."""
+    if threads == 1 and results[0].size and _Copied not in map(type, operands):
+        kernel(*operands, *results, workspace(room), *tables)
+    elif results[0].shape[1]:
+        cost = room + sum(result.shape[1] for result in results)
+        run(partial(_apply_to_range, kernel, results, room, tables), operands, len(results[0]), cost, threads)
+
+
+def _apply_to_range(
+    kernel: Any, results: Any, room: int, tables: Any, start: int, stop: int, *rows: Array
+) -> None:
+    kernel(*rows, *[result[start:stop] for result in results], workspace(room), *tables)
 
 
 def run(

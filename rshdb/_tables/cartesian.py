@@ -14,7 +14,6 @@ from .._arguments import Array
 from .._conventions.flat import flatten_defined
 from .._exact import Root, real_norm
 from .._layout import cartesian as layout
-from . import batches
 from .table import Table, memoised
 
 if TYPE_CHECKING:
@@ -212,6 +211,7 @@ def _apply(
     matrix: tuple[Array, Array, Array], array: Array, axis: int, out: Array | None, threads: int
 ) -> Array:
     from .._kernels.shells import transform
+    from . import batches
 
     real, size = check.float_type(array), len(matrix[0]) - 1
     dtype = np.complex128 if array.dtype.kind == "c" else real

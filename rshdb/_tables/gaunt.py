@@ -15,6 +15,7 @@ from .._layout import OUTSIDE, ZERO
 from .._layout import gaunt as layout
 from .._layout.gaunt import locate, real_sign
 from .._lazy import lazy
+from .._store.array import StoredArray
 from .._store.store import Store
 from .table import Table
 
@@ -40,8 +41,7 @@ class Gaunt(Table):
 
     def __init__(self, store: Store, convention: Convention) -> None:
         super().__init__(store, convention)
-        self._index = store.integers("gaunt_index").whole(*layout.index_shape(self._limit))
-        self._real = store.floats("gaunt_real")
+        self._index, self._real = arrays(store)
         # For `real`: indexing these costs a fraction of indexing an array.
         self._starts, self._values = self._index.data, self._real.values.data
         self._ready, self._shift = self._real.ready, self._real.shift
@@ -94,21 +94,7 @@ class Gaunt(Table):
 
     def block(self, l1: int, l2: int, l3: int) -> Array:
         """`real` for all orders: (2l1+1, 2l2+1, 2l3+1)."""
-        from .._kernels.gaunt import block
-
-        ls = check.degree(l1, "l1"), check.degree(l2, "l2"), check.degree(l3, "l3")
-        low, middle, high = sorted(ls)
-        self._require(middle, f"the Gaunt block of the degrees {ls}")
-        shape = [2 * l + 1 for l in ls]
-        check.check_size(shape)
-        for l in ls:
-            self._factor(l, 0)
-        result = np.zeros(shape)
-        start = locate(self._starts, self._limit, low, 0, middle, 0, high, 0)
-        if start != ZERO:
-            self._real.require(start, start + layout.offset(middle, high, low, min(middle, high - low)) + 1)
-            block(*ls, result.ravel(), self._index, self._real.values, *flatten(self._convention, high))
-        return result
+        return self._products.block(check.degree(l1, "l1"), check.degree(l2, "l2"), check.degree(l3, "l3"))
 
     def expand(self, l1: int, m1: int, l2: int, m2: int) -> tuple[Array, Array, Array]:
         """Arrays l, m and value with S(l1,m1) S(l2,m2) = Σ value S(l,m). Only non-zero terms are listed."""
@@ -221,10 +207,15 @@ def term_arrays(terms: list[tuple[int, int, float]], convention: Convention) -> 
     return ls[order], ms[order], values[order]
 
 
+def arrays(store: Store) -> tuple[Array, StoredArray]:
+    """The index, checked, and the real values, not yet checked."""
+    index = store.integers("gaunt_index").whole(*layout.index_shape(store.manifest.limits.gaunt))
+    return index, store.floats("gaunt_real")
+
+
 def make_view(store: Store, convention: Convention, lmax: int) -> GauntView:
-    limit = store.manifest.limits.gaunt
-    index, real = store.integers("gaunt_index").whole(*layout.index_shape(limit)), store.floats("gaunt_real")
+    index, real = arrays(store)
     flatten_defined(convention, lmax)
     slots, factors = flatten(convention, 2 * lmax)
-    size = int(index[lmax + 1, 0, 0]) if lmax < limit else len(real.values)
+    size = int(index[lmax + 1, 0, 0]) if lmax + 1 < len(index) else len(real.values)
     return GauntView(lmax, index, real.require(0, size), factors, slots)

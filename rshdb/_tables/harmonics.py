@@ -14,10 +14,11 @@ from .._conventions.flat import flatten_defined
 from .._conventions.known import resolve
 from .._errors import TableLimitError
 from .._kernels import harmonics as kernels
+from .._kernels import recurrences, streaming, unrolled
 from .._kernels.simd import LANES, workspace
 from .._layout.harmonics import SHAPE
 from .._limits import HARMONICS
-from . import batches, recurrences
+from . import batches
 from .batches import operand
 from .table import Table, memoised
 
@@ -72,19 +73,10 @@ class Harmonics(Table):
         """Y with the Condon-Shortley phase, by rising m, whatever the convention: (..., N)."""
         points, lmax = check.points(xyz), self._degree(lmax)
         shape, size, real = points.shape[:-1], (lmax + 1) ** 2, check.float_type(points)
-        result = batches.output(
-            out, (*shape, size), np.complex64 if real is np.float32 else np.complex128, points
-        )
-        rows, kernel, tables = (
-            result.reshape(-1, size).view(real),
-            kernels.evaluate_complex[real],
-            self._standard(lmax),
-        )
-
-        def work(start: int, stop: int, xyz: Array) -> None:
-            kernel(xyz, rows[start:stop], workspace(3 * size), lmax, *tables)
-
-        batches.run(work, [operand(points, shape, real)], len(rows), size, threads)
+        dtype = np.complex64 if real is np.float32 else np.complex128
+        result = batches.output(out, (*shape, size), dtype, points)
+        inputs, rows = (operand(points, shape, real),), (result.reshape(-1, size).view(real),)
+        batches.apply(kernels.evaluate_complex[real], inputs, rows, 3 * size, self._standard(lmax), threads)
         return batches.deliver(result, out)
 
     def synthesize(
@@ -103,16 +95,10 @@ class Harmonics(Table):
                 lambda part: self.synthesize(part, points, solid=solid, threads=threads), given, out
             )
         shape, real = batches.leading_shape(coefficients=given, xyz=points), check.float_type(given, points)
-        tables, size = self._view(self._degree(lmax)), given.shape[-1]
+        tables, room = (bool(solid), *self._view(self._degree(lmax))), 2 * given.shape[-1]
         result = batches.output(out, shape, real, given, points)
-        rows, kernel = result.reshape(-1, 1), kernels.synthesize[real]
-
-        def work(start: int, stop: int, coefficients: Array, xyz: Array) -> None:
-            kernel(coefficients, xyz, rows[start:stop], workspace(2 * size), bool(solid), *tables)
-
-        batches.run(
-            work, [operand(given, shape, real), operand(points, shape, real)], len(rows), size, threads
-        )
+        inputs = operand(given, shape, real), operand(points, shape, real)
+        batches.apply(kernels.synthesize[real], inputs, (result.reshape(-1, 1),), room, tables, threads)
         return batches.deliver(result, out)
 
     def project(
@@ -126,11 +112,8 @@ class Harmonics(Table):
         threads: int = 1,
     ) -> Array:
         """Σ w S, or with `solid` Σ w r^l S, over all the points, without forming S: (N,)."""
-        given, points, lmax = (
-            check.numbers(weights, "weights", allow_complex=True),
-            check.points(xyz),
-            self._degree(lmax),
-        )
+        given = check.numbers(weights, "weights", allow_complex=True)
+        points, lmax = check.points(xyz), self._degree(lmax)
         if given.dtype.kind == "c":
             return batches.by_parts(
                 lambda part: self.project(part, points, lmax, solid=solid, threads=threads), given, out
@@ -142,11 +125,8 @@ class Harmonics(Table):
                 f"weights {given.shape[:-1]} must have one entry for each point in xyz {points.shape}"
             )
         real = check.float_type(points) if type(weights) in (int, float) else check.float_type(given, points)
-        result, kernel, tables = (
-            batches.output(out, (size,), real),
-            kernels.project[real],
-            self._view(lmax),
-        )
+        result = batches.output(out, (size,), real)
+        kernel, tables = kernels.project[real], self._view(lmax)
         sums: dict[int, Array] = {}  # by where a range ends, so that each thread adds to its own
 
         def work(start: int, stop: int, weights: Array, xyz: Array) -> None:
@@ -167,51 +147,28 @@ class Harmonics(Table):
         self, xyz: ArrayLike, lmax: int, solid: bool, derivatives: int, out: Any, threads: int
     ) -> Any:
         points, lmax = check.points(xyz), self._degree(lmax)
-        if derivatives != 0:
-            return self._differentiate(
-                points, lmax, solid, check.integer(derivatives, "derivatives"), out, threads
-            )
         shape, size, real = points.shape[:-1], (lmax + 1) ** 2, check.float_type(points)
-        result = batches.output(out, (*shape, size), real, points)
-        rows, kernel, tables = result.reshape(-1, size), kernels.evaluate[real], self._ring(lmax)
-
-        def work(start: int, stop: int, xyz: Array) -> None:
-            kernel(xyz, rows[start:stop], workspace(tables[1] + 3 * LANES), solid, *tables)
-
-        batches.run(work, [operand(points, shape, real)], len(rows), size, threads)
-        return batches.deliver(result, out)
-
-    def _differentiate(
-        self, points: Array, lmax: int, solid: bool, order: int, out: Any, threads: int
-    ) -> tuple[Array, ...]:
-        if order not in (1, 2):
-            raise ValueError(f"derivatives must be 0, 1 or 2, not {order}")
-        shape, size, real = points.shape[:-1], (lmax + 1) ** 2, check.float_type(points)
-        if out is None:
-            check.check_size((*shape, 9 * order - 5, size), 4 if real is np.float32 else 8)
-        outs, shapes = (
-            batches.outputs(out, order + 1),
-            ((*shape, size), (*shape, 3, size), (*shape, 3, 3, size)),
-        )
-        results = [batches.output(outs[n], shapes[n], real, points) for n in range(order + 1)]
-        values, gradients = results[0].reshape(-1, size), results[1].reshape(-1, 3 * size)
-        kernel, tables = kernels.evaluate_gradients[real], self._ring(lmax)
-
-        def work(start: int, stop: int, xyz: Array) -> None:
-            kernel(
-                xyz,
-                values[start:stop],
-                gradients[start:stop],
-                workspace(tables[1] + 3 * LANES),
-                solid,
-                *tables,
-            )
-            if order == 2:
-                hessians = results[2].reshape(-1, 9 * size)[start:stop]
-                kernels.evaluate_hessians[real](xyz, hessians, workspace(7 * size), solid, *self._view(lmax))
-
-        batches.run(work, [operand(points, shape, real)], len(values), 4 * size, threads)
-        return tuple(map(batches.deliver, results, outs))
+        inputs = (operand(points, shape, real),)
+        if derivatives == 0:
+            values = batches.output(out, (*shape, size), real, points)
+            kernel, room, tables = self._method(lmax, solid, False, real)
+            batches.apply(kernel, inputs, (values.reshape(-1, size),), room, tables, threads)
+            return batches.deliver(values, out)
+        if derivatives not in (1, 2):
+            raise ValueError(f"derivatives must be 0, 1 or 2, not {derivatives!r}")
+        outs = batches.outputs(out, int(derivatives) + 1)
+        results = [
+            batches.output(outs[0], (*shape, size), real, points),
+            batches.output(outs[1], (*shape, 3, size), real, points),
+        ]
+        if derivatives == 2:
+            results.append(batches.output(outs[2], (*shape, 3, 3, size), real, points))
+            hessians, tables = (results[2].reshape(-1, 9 * size),), (solid, *self._view(lmax))
+            batches.apply(kernels.evaluate_hessians[real], inputs, hessians, 7 * size, tables, threads)
+        kernel, room, tables = self._method(lmax, solid, True, real)
+        rows = results[0].reshape(-1, size), results[1].reshape(-1, 3 * size)
+        batches.apply(kernel, inputs, rows, room, tables, threads)
+        return tuple(results if out is None else map(batches.deliver, results, outs))
 
     @staticmethod
     def _degree(lmax: Any) -> int:
@@ -232,11 +189,19 @@ class Harmonics(Table):
         return HarmonicsView(self._convention._axes[0], *self._tables(lmax, self._convention))
 
     @memoised
-    def _ring(self, lmax: int) -> tuple[int, int, Array, Array]:
+    def _method(
+        self, lmax: int, solid: bool, gradients: bool, real: type
+    ) -> tuple[Any, int, tuple[Any, ...]]:
+        """The fastest kernel for the job, the vectors of room that it needs, and its tables."""
         turn, weights, sources = self._view(lmax)
+        if len(weights) <= unrolled.SIZE:
+            tables = unrolled.tables(weights, flatten_defined(self._convention, lmax).slots)
+            kernel = unrolled.evaluate_gradients if gradients else unrolled.evaluate
+            return kernel[real], unrolled.ROOM, (solid, turn, *tables)
         ring, places = recurrences.into_ring(sources, lmax)
-        return turn, ring, weights, places
+        kernel = streaming.evaluate_gradients if gradients else streaming.evaluate
+        return kernel[real], ring + 3 * LANES, (solid, turn, ring, weights, places)
 
     @memoised
-    def _standard(self, lmax: int) -> tuple[Array, Array]:
-        return self._tables(lmax, resolve("standard"))
+    def _standard(self, lmax: int) -> tuple[int, Array, Array]:
+        return lmax, *self._tables(lmax, resolve("standard"))

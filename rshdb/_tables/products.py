@@ -1,4 +1,4 @@
-"""Products of whole expansions: `db.gaunt.sparse` and `db.gaunt.multiply`."""
+"""The Gaunt table in bulk: `db.gaunt.block`, `sparse` and `multiply`."""
 
 from __future__ import annotations
 
@@ -9,14 +9,15 @@ import numpy as np
 from .. import _arguments as check
 from .._arguments import Array
 from .._basis import labels
-from .._conventions.flat import flatten_defined
+from .._conventions.flat import flatten, flatten_defined
 from .._conventions.known import resolve
 from .._kernels import products as kernels
-from .._kernels.gaunt import product_rows
-from .._kernels.simd import workspace
+from .._kernels.gaunt import block, product_rows
+from .._layout import ZERO
+from .._layout import gaunt as layout
 from . import batches
 from .batches import operand
-from .gaunt import make_view
+from .gaunt import arrays, make_view
 from .harmonics import Harmonics
 from .table import Table, memoised
 
@@ -25,12 +26,19 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 # The table costs about N_a N_b (l_b + 1) operations, and the grid O(l³). The grid wins past this, which
-# is lmax 8 for both factors.
-_TABLE_COST = 60_000
+# is lmax 5 for both factors.
+_TABLE_COST = 8000
 
 
 class Products(Table):
     _limit_name = "gaunt"
+
+    def block(self, l1: int, l2: int, l3: int) -> Array:
+        shape, tables = self._triple(l1, l2, l3)
+        result = np.zeros(shape)
+        if tables:
+            block(l1, l2, l3, result.ravel(), *tables)
+        return result
 
     def sparse(self, lmax: int) -> csr_array:
         from scipy.sparse import csr_array
@@ -54,23 +62,19 @@ class Products(Table):
             return batches.by_parts(lambda part: self.multiply(long, part, lmax, None, threads), short, out)
         if la < lb:
             long, la, short, lb = short, lb, long, la
-        self._require(la, f"the product of expansions to the degrees {la} and {lb}")
+        self._require(la, "a product of expansions this long")
         lmax = la + lb if lmax is None else check.degree(lmax, "lmax")
         if lmax > 2 * self._limit:
             self._require(-(-lmax // 2), f"a product up to the degree {lmax}")
         size, real = (lmax + 1) ** 2, check.float_type(long, short)
         result = batches.output(out, (*shape, size), real, long, short)
-        rows, room = result.reshape(-1, size), size + long.shape[-1] + short.shape[-1] + 4 * (la + lb + 1)
-        cost, top = long.shape[-1] * short.shape[-1] * (lb + 1), min(lmax, la + lb)
-        kernel = (kernels.by_table if cost <= _TABLE_COST else kernels.on_grid)[real]
-        tables = self._table(la, lb, top) if cost <= _TABLE_COST else self._grid(la, lb, top)
-
-        def work(start: int, stop: int, a: Array, b: Array) -> None:
-            kernel(a, b, rows[start:stop], workspace(room), *tables)
-
-        batches.run(
-            work, [operand(long, shape, real), operand(short, shape, real)], len(rows), cost // 8, threads
-        )
+        room, top = size + long.shape[-1] + short.shape[-1] + 4 * (la + lb + 1), min(lmax, la + lb)
+        if long.shape[-1] * short.shape[-1] * (lb + 1) <= _TABLE_COST:
+            kernel, tables = kernels.by_table, self._table(la, lb, top)
+        else:
+            kernel, tables = kernels.on_grid, self._grid(la, lb, top)
+        inputs = operand(long, shape, real), operand(short, shape, real)
+        batches.apply(kernel[real], inputs, (result.reshape(-1, size),), room, tables, threads)
         return batches.deliver(result, out)
 
     def _multiply_complex(self, a: Array, b: Array, lmax: int | None, out: Any, threads: int) -> Array:
@@ -92,6 +96,22 @@ class Products(Table):
         columns, values = np.empty(starts[-1], np.int64), np.empty(starts[-1])
         product_rows(ls, ms, first, second, lmax, starts, columns, values, *tables)
         return starts, columns, values
+
+    @memoised
+    def _triple(self, *ls: int) -> tuple[tuple[int, ...], tuple[Array, ...]]:
+        """The shape of a block and, unless it is zero, the kernel's tables, with the block's values checked."""
+        low, middle, high = sorted(ls)
+        self._require(middle, f"the Gaunt block of the degrees {ls}")
+        shape = tuple(2 * l + 1 for l in ls)
+        check.check_size(shape)
+        index, real = arrays(self._store)
+        start = int(layout.locate(index, self._limit, low, 0, middle, 0, high, 0))
+        if start == ZERO:
+            return shape, ()
+        for l in ls:
+            self._convention.orders(l)  # refuses an undefined degree
+        real.require(start, start + layout.offset(middle, high, low, min(middle, high - low)) + 1)
+        return shape, (index, real.values, *(part[:] for part in flatten(self._convention, high)))
 
     @memoised
     def _table(self, la: int, lb: int, lmax: int) -> tuple[Array, Array, Array]:

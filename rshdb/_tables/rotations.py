@@ -83,10 +83,8 @@ class Rotations(Table):
             given, lmax = check.expansion(coefficients, "coefficients")
             degrees = np.arange(lmax + 1)
         else:
-            given, degrees = (
-                check.numbers(coefficients, "coefficients", allow_complex=True),
-                np.array(check.degrees(ls), np.int64),
-            )
+            given = check.numbers(coefficients, "coefficients", allow_complex=True)
+            degrees = np.array(check.degrees(ls), np.int64)
             lmax = self._degree(degrees.max(initial=0))
             check.check_shells(given, check.axis_of(given, -1), int((2 * degrees + 1).sum()), "pure")
         if given.dtype.kind == "c":
@@ -97,20 +95,9 @@ class Rotations(Table):
         shape, size = batches.leading_shape(coefficients=given, rotation=matrices), given.shape[-1]
         real = check.float_type(given)
         result = batches.output(out, (*shape, size), real, given, matrices)
-        rows, kernel = result.reshape(math.prod(shape), size), kernels.rotate[real]
-
-        def work(start: int, stop: int, coefficients: Array, rotations: Array) -> None:
-            kernel(
-                coefficients,
-                rotations,
-                rows[start:stop],
-                workspace(kernels.ROOM * (lmax + 1) + size),
-                degrees,
-                *view,
-            )
-
-        operands = [operand(given, shape, real), operand(matrices, shape, np.float64)]
-        batches.run(work, operands, len(rows) if size else 0, size * (lmax + 1), threads)
+        inputs = operand(given, shape, real), operand(matrices, shape, np.float64)
+        rows, room = (result.reshape(math.prod(shape), size),), kernels.ROOM * (lmax + 1) + size
+        batches.apply(kernels.rotate[real], inputs, rows, room, (degrees, *view), threads)
         return batches.deliver(result, out)
 
     def wigner_d(self, l: int, beta: ArrayLike, *, out: Array | None = None, threads: int = 1) -> Array:
@@ -170,7 +157,7 @@ class Rotations(Table):
 
     def _degree(self, l: Any, name: str = "l") -> int:
         l = check.degree(l, name)
-        self._require(l, f"a rotation of the degree {l}")
+        self._require(l, "a rotation of this degree")
         return l
 
     def _delta(self, lmax: int) -> Array:
@@ -184,40 +171,25 @@ class Rotations(Table):
     def _fill(self, rows: Array, flat: Array, lmin: int, lmax: int, threads: int) -> Array:
         """Write all the matrices of each degree in turn to `flat`."""
         kernel, view, total = kernels.matrices[flat.dtype.type], self._view(lmax), rows.size // 9
+        inputs, room = [operand(rows, rows.shape[:-1], np.float64)], (kernels.ROOM + 4) * (lmax + 1) + 128
 
         def work(start: int, stop: int, rotations: Array) -> None:
-            kernel(
-                rotations, flat, workspace((kernels.ROOM + 4) * (lmax + 1) + 128), start, total, lmin, *view
-            )
+            kernel(rotations, flat, workspace(room), start, total, lmin, *view)
 
-        batches.run(
-            work, [operand(rows, rows.shape[:-1], np.float64)], total, flat.size // max(1, total), threads
-        )
+        batches.run(work, inputs, total, flat.size // max(1, total), threads)
         return flat
 
     def _wigner(self, l: int, given: dict[str, Any], phases: bool, out: Array | None, threads: int) -> Array:
-        l, angles = (
-            self._degree(l),
-            {name: check.numbers(value, name)[..., None] for name, value in given.items()},
-        )
+        l = self._degree(l)
+        angles = {name: check.numbers(value, name)[..., None] for name, value in given.items()}
         shape, size = batches.leading_shape(**angles), (1 + phases) * (2 * l + 1) ** 2
         single = getattr(out, "dtype", None) == (np.complex64 if phases else np.float32)
         real, complex_ = (np.float32, np.complex64) if single else (np.float64, np.complex128)
-        result = batches.output(
-            out, (*shape, 2 * l + 1, 2 * l + 1), complex_ if phases else real, *angles.values()
-        )
-        rows, kernel, delta = (
-            result.view(real).reshape(-1, size),
-            kernels.wigner_matrices[real],
-            self._delta(l),
-        )
-
-        def work(start: int, stop: int, *angles: Array) -> None:
-            kernel(*angles, rows[start:stop], workspace((kernels.ROOM + 8) * (l + 1) + 2), l, phases, delta)
-
-        batches.run(
-            work, [operand(angle, shape, np.float64) for angle in angles.values()], len(rows), size, threads
-        )
+        dtype = complex_ if phases else real
+        result = batches.output(out, (*shape, 2 * l + 1, 2 * l + 1), dtype, *angles.values())
+        inputs = tuple(operand(angle, shape, np.float64) for angle in angles.values())
+        rows, room = (result.view(real).reshape(-1, size),), (kernels.ROOM + 8) * (l + 1) + 2
+        batches.apply(kernels.wigner_matrices[real], inputs, rows, room, (l, phases, self._delta(l)), threads)
         return batches.deliver(result, out)
 
 

@@ -66,14 +66,20 @@ def memoised(method: F) -> F:
         found = self._memo.get((method, arguments))
         if found is None:
             found = method(self, *arguments)
-            if self._memo_bytes > _MEMO_BYTES:
+            size = 1024 + _freeze(found)
+            # Four times the newcomer, so that the few large tables of one call do not push each other out.
+            if self._memo_bytes > max(_MEMO_BYTES, 4 * size):
                 self._memo, self._memo_bytes = {}, 0
-            for part in found:
-                if isinstance(part, np.ndarray):
-                    part.flags.writeable = False
-                    self._memo_bytes += part.nbytes * part.flags.owndata
-            self._memo_bytes += 1024
             self._memo[method, arguments] = found
+            self._memo_bytes += size
         return found
 
     return cast(F, remembering)
+
+
+def _freeze(value: Any) -> int:
+    """Make the arrays in nested tuples read-only, and count their bytes."""
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+        return value.nbytes * value.flags.owndata
+    return sum(map(_freeze, value)) if isinstance(value, tuple) else 0

@@ -1,7 +1,9 @@
-"""Harmonics against sphericart. Both sides allocate their results, because sphericart always does."""
+"""Harmonics against sphericart."""
 
+import itertools
 import statistics
 import tracemalloc
+from functools import partial
 
 import numpy as np
 from sphericart import SphericalHarmonics
@@ -15,32 +17,46 @@ def _points(count, dtype=np.float64):
     return np.random.default_rng(0).normal(size=(count, 3)).astype(dtype)
 
 
-def _case(report, db, lmax, count, gradients=False, dtype=np.float64, target=None, threads=1, suffix=""):
+def _case(
+    report, db, lmax, count, gradients=False, dtype=np.float64, target=None, threads=1, suffix="", reuse=False
+):
     xyz, peer = _points(report.size(count, min(count, 40)), dtype), SphericalHarmonics(lmax)
-    theirs = peer.compute_with_gradients if gradients else peer.compute
-    standard = db.with_convention("standard").harmonics.real(xyz[:1000], lmax, derivatives=int(gradients))
-    pairs = zip(standard, theirs(xyz[:1000]), strict=True) if gradients else [(standard, theirs(xyz[:1000]))]
-    for pair in pairs:
-        agree(*pair, 1e-11 if dtype is np.float64 else 1e-3)
-    times = report.time(
-        lambda: db.harmonics.real(xyz, lmax, derivatives=int(gradients), threads=threads),
-        lambda: theirs(xyz),
-        lambda: np.full((len(xyz), 1 + 3 * gradients, (lmax + 1) ** 2), 1, dtype),
-    )
-    ours, other, limit = (time / len(xyz) for time in times)
-    return report.row(f"lmax {lmax}, {count:,} points{suffix}", ours, other, target, f"limit {spell(limit)}")
+    theirs = partial(peer.compute_with_gradients if gradients else peer.compute, xyz)
+    ours = partial(db.harmonics.real, xyz, lmax, derivatives=int(gradients), threads=threads)
+    fill = partial(np.full, (len(xyz), 1 + 3 * gradients, (lmax + 1) ** 2), 1, dtype)
+    if db.convention.name == "standard":
+        for pair in zip(ours(), theirs(), strict=True) if gradients else [(ours(), theirs())]:
+            agree(pair[0][::97], pair[1][::97], 1e-11 if dtype is np.float64 else 1e-3)
+    if reuse:  # sphericart's public call always allocates; this is the call beneath it
+        out = theirs()
+        ours, fill = partial(ours, out=out), partial(fill().fill, 1)
+        theirs = partial(peer._compute_numpy, xyz, *(out if gradients else (out, None)), None)
+    mine, other, limit = (time / len(xyz) for time in report.time(ours, theirs, fill))
+    job = f"lmax {lmax}, {count:,} point{'s' * (count > 1)}{suffix}"
+    return report.row(job, mine, other, target, f"limit {spell(limit)}")
+
+
+def _sweep(report, db, title, gradients, each, mean):
+    for reuse, how in ((False, "new arrays"), (True, "reused arrays")):
+        report.section(f"{title.capitalize()} into {how}, per point", "sphericart")
+        cases = itertools.product((10**3, 10**5), DEGREES)
+        ratios = [
+            _case(report, db, lmax, count, gradients, target=each, reuse=reuse) for count, lmax in cases
+        ]
+        report.ratio(
+            f"geometric mean of {title}, {how}",
+            statistics.geometric_mean(ratios),
+            mean,
+            label=f"{title}, {how}",
+        )
 
 
 def values(report, db):
-    report.section("Harmonics, per point", "sphericart")
-    ratios = [_case(report, db, lmax, count, target=1) for count in (10**3, 10**5) for lmax in DEGREES]
-    report.ratio("geometric mean", statistics.geometric_mean(ratios), 1.5, label="harmonics")
+    _sweep(report, db, "harmonics", False, 1, 1.5)
 
 
 def gradients(report, db):
-    report.section("Harmonics with gradients, per point", "sphericart")
-    ratios = [_case(report, db, lmax, count, True) for count in (10**3, 10**5) for lmax in DEGREES]
-    report.ratio("geometric mean", statistics.geometric_mean(ratios), 2, label="harmonics with gradients")
+    _sweep(report, db, "harmonics with gradients", True, None, 2)
 
 
 def variations(report, db):

@@ -10,27 +10,21 @@ from scipy.spatial.transform import Rotation
 
 import rshdb
 
-from .timing import agree
+from .timing import agree, spell
 
 
 def matrices(report, db):
     report.section("All rotation matrices up to lmax, per rotation", "the faster peer")
-    cases = (
-        (4, 1000, 10),
-        (8, 1000, 10),
-        (16, 1000, 10),
-        (64, 32, 4),
-        (1, 1000, None),
-        (32, 100, None),
-        (4, 1, None),
-        (16, 1, None),
-        (64, 1, None),
-    )
-    for lmax, count, target in cases:
-        _matrices(report, db, lmax, report.size(count, min(count, 2)), target)
+    for lmax in (4, 8, 16, 64):
+        target, few = (10, 100) if lmax < 64 else (4, 8)
+        many = 1000 if lmax < 64 else 32
+        for count, reuse in ((few, False), (many, False), (many, True)):
+            _matrices(report, db, lmax, report.size(count, 2), target, reuse, count == many and not reuse)
+    for lmax, count in ((1, 1000), (32, 100), (4, 1), (16, 1), (64, 1)):
+        _matrices(report, db, lmax, report.size(count, min(count, 2)))
 
 
-def _matrices(report, db, lmax, count, target):
+def _matrices(report, db, lmax, count, target=None, reuse=False, plotted=False):
     turns = Rotation.random(count, random_state=0)
     given, angles = turns.as_matrix(), turns.as_euler("ZYZ").tolist()
     quaternions, peer = quaternionic.array(turns.as_quat()[:, [3, 0, 1, 2]]), spherical.Wigner(lmax)
@@ -39,15 +33,18 @@ def _matrices(report, db, lmax, count, target):
     last = peer.D(quaternions)[0, -ours.size :].reshape(ours.shape)
     agree(ours, u @ last @ u.conj().T, 1e-11)
     agree(ours, u @ wigners.wigner_D_array(lmax, *angles[0])[lmax].conj() @ u.conj().T, 1e-11)
-    ours, *theirs = report.time(
-        lambda: db.rotations.matrices(given, lmax),
-        lambda: peer.D(quaternions),
-        lambda: [wigners.wigner_D_array(lmax, *three) for three in angles],
-    )
-    best, name = min(zip(theirs, ("spherical", "wigners"), strict=True))
-    label = f"rotation matrices, lmax {lmax}" if target else None
+    mine, other = (db.rotations.matrices(given, lmax), peer.D(quaternions)) if reuse else (None, None)
+    peers = {"spherical": lambda: peer.D(quaternions, out=other)}
+    if not reuse:  # wigners always allocates
+        peers["wigners"] = lambda: [wigners.wigner_D_array(lmax, *three) for three in angles]
+    ours, *theirs = report.time(lambda: db.rotations.matrices(given, lmax, out=mine), *peers.values())
+    best, name = min(zip(theirs, peers, strict=True))
+    if not reuse:
+        size = count * sum((2 * l + 1) ** 2 for l in range(lmax + 1))
+        name += f"; limit {spell(report.time(lambda: np.ones(size), budget=0.1)[0] / count)}"
+    job = f"`matrices`, lmax {lmax}, batch of {count:,}" + ", reused arrays" * reuse
     report.row(
-        f"`matrices`, lmax {lmax}, batch of {count:,}", ours / count, best / count, target, name, label
+        job, ours / count, best / count, target, name, f"rotation matrices, lmax {lmax}" if plotted else None
     )
 
 

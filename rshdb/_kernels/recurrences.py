@@ -5,12 +5,12 @@ import numpy as np
 from .._arguments import Array
 from .._basis import labels
 from .._conventions.flat import Flat
-from .._kernels.simd import LANES
 from .._layout.harmonics import INVERSE_ROOT, ROOT, SECTORAL
+from .simd import LANES
 
 
 def tables(constants: Array, lmax: int, flat: Flat) -> tuple[Array, Array]:
-    """`weights` and `sources`, with the columns that `rshdb._kernels.harmonics` names."""
+    """`weights` and `sources`, with the columns that `harmonics` names."""
     l, order = labels(lmax)
     terms = [*_value_terms(constants, l, order), *_derivative_terms(constants, l, order)]
     weights, sources = np.empty((len(l), len(terms) + 1)), np.empty((len(l), len(terms) + 1), np.int64)
@@ -18,7 +18,7 @@ def tables(constants: Array, lmax: int, flat: Flat) -> tuple[Array, Array]:
         # A term that does not exist points to the start of the degree below, which is always at hand.
         source = np.where(weight == 0, np.maximum(l - 1, 0) ** 2, degree * (degree + 1) + m)
         weights[flat.slots, column] = weight * (flat.factors / flat.factors[source])
-        sources[flat.slots, column] = flat.slots[source]
+        sources[flat.slots, column] = flat.slots[source] * LANES
     weights[flat.slots, -1], sources[flat.slots, -1] = l, abs(order) == l
     weights[0, 0] = constants[SECTORAL, 0] * flat.factors[0]
     return weights, sources
@@ -27,7 +27,7 @@ def tables(constants: Array, lmax: int, flat: Flat) -> tuple[Array, Array]:
 def into_ring(sources: Array, lmax: int) -> tuple[int, Array]:
     """The length of a ring that holds three degrees, and `sources` as places in it. The first tile ends at LANES."""
     ring = (6 * lmax // LANES + 3) * LANES
-    places = (sources + -len(sources) % LANES) % ring
+    places = (sources + -len(sources) % LANES * LANES) % (ring * LANES)
     places[:, -1] = sources[:, -1]
     return ring, places
 

@@ -1,0 +1,119 @@
+"""Harmonics and gradients up to degree 6 for many points, at about twice the speed of `streaming`.
+
+The steps are the same. But they run in the standard order, whose `sources` are a constant, and one call
+follows another with no loop. So the compiler keeps the harmonics in registers and looks nothing up.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .._arguments import Array
+from .._conventions.flat import Flat
+from . import recurrences
+from .compile import Floats2, Ints, Kernel, OutFloats, OutRows, Rows, step
+from .harmonics import VALUE, batch_point, gradient_of, harmonic
+from .simd import LANES, at, filled, on_stack, prefetch, store_prefetched, vectors
+
+_AHEAD = 256  # numbers: the results of a batch or a few
+_LMAX = 6
+SIZE = (_LMAX + 1) ** 2
+ROOM = 7 * SIZE + 1
+# Which harmonics feed which depends only on where the constants are zero.
+_SOURCES = recurrences.tables(
+    np.arange(2.0 * SIZE) + [[0], [0], [1]], _LMAX, Flat(np.arange(SIZE), np.ones(SIZE))
+)[1]
+
+
+def tables(weights: Array, slots: Array) -> tuple[Array, Array]:
+    """`weights` in the standard order, and the slots. Spare functions are zero, and land past all results."""
+    spare = SIZE - len(slots)
+    return np.pad(weights[slots], [(0, spare), (0, 0)]), np.append(slots, np.full(spare, 4 * SIZE))
+
+
+@step
+def _one(i: int, state: Any) -> None:
+    point, solid, both, known, weights, slots, results, row, rows = state
+    sources, slot = at(_SOURCES, 0), slots[i]
+    value = harmonic(point, known, weights, sources, i) if i else filled(point[0], weights[VALUE])
+    known[i] = results[0][slot] = value
+    prefetch(at(row, LANES * i + _AHEAD))
+    if both:
+        results[1][slot], results[2][slot], results[3][slot] = gradient_of(
+            point, solid, value, known, weights, sources, i
+        )
+        for n in range(3):
+            prefetch(at(rows, LANES * (3 * i + n) + _AHEAD))
+
+
+@step
+def _four(i: int, state: Any) -> None:
+    _one(i, state)
+    _one(i + 1, state)
+    _one(i + 2, state)
+    _one(i + 3, state)
+
+
+@step
+def _eight(i: int, state: Any) -> None:
+    _four(i, state)
+    _four(i + 4, state)
+
+
+@step
+def _all(size: int, state: Any) -> None:
+    _one(0, state)
+    _eight(1, state)
+    if size > 9:
+        _eight(9, state)
+        _eight(17, state)
+        if size > 25:
+            _eight(25, state)
+            _eight(33, state)
+            _eight(41, state)
+
+
+@step
+def _run(
+    xyz: Any, out: Any, gradient: Any, work: Any, solid: bool, turn: int, weights: Any, slots: Any, both: bool
+) -> None:
+    total, size = out.shape
+    values = vectors(work)
+    block = at(values, size)
+    results = (
+        values,
+        at(block, turn * size),
+        at(block, (turn + 1) % 3 * size),
+        at(block, (turn + 2) % 3 * size),
+    )
+    following = batch_point(xyz, 0, total, solid, turn)
+    known = on_stack(SIZE, following[0])
+    for first in range(0, total, LANES):
+        # The square root and the division of the next batch run while this one is computed.
+        point, following = following, batch_point(xyz, first + LANES, total, solid, turn)
+        count, row, rows = min(LANES, total - first), at(out, first * size), at(gradient, first * 3 * size)
+        _all(size, (point, solid, both, known, at(weights, 0), at(slots, 0), results, row, rows))
+        store_prefetched(values, size, row, count)
+        if both:
+            store_prefetched(block, 3 * size, rows, count)
+
+
+@Kernel
+def evaluate(
+    xyz: Rows, out: OutRows, work: OutFloats, solid: bool, turn: int, weights: Floats2, slots: Ints
+) -> None:
+    _run(xyz, out, out, work, solid, turn, weights, slots, False)
+
+
+@Kernel
+def evaluate_gradients(
+    xyz: Rows,
+    out: OutRows,
+    gradient: OutRows,
+    work: OutFloats,
+    solid: bool,
+    turn: int,
+    weights: Floats2,
+    slots: Ints,
+) -> None:
+    _run(xyz, out, gradient, work, solid, turn, weights, slots, True)
