@@ -78,9 +78,7 @@ def build(
     return target
 
 
-def convert(
-    source: PathLike, output: PathLike | None = None, *, compress: bool = False, force: bool = False
-) -> Path:
+def convert(source: PathLike, output: PathLike | None = None, *, compress: bool = False, force: bool = False) -> Path:
     """Copy a store into the container that the suffix of `output` picks, checking all of it on the way."""
     store = _releases.open_store(source)
     target = destination(output, store.manifest.release)
@@ -137,9 +135,7 @@ def _fill(plan: Plan, journal: Journal, threads: int, scheduler: str | None, pro
     finished = journal.finished()
     tasks = {number: task for number, task in enumerate(plan.tasks) if number not in finished}
     lock = threading.Lock()
-    with tqdm(
-        total=len(plan.tasks), initial=len(finished), unit="task", disable=None if progress else True
-    ) as bar:
+    with tqdm(total=len(plan.tasks), initial=len(finished), unit="task", disable=None if progress else True) as bar:
 
         def receive(number: int, pieces: list[Piece]) -> None:
             journal.record(number, pieces)
@@ -152,9 +148,7 @@ def _fill(plan: Plan, journal: Journal, threads: int, scheduler: str | None, pro
             _runners.on_cluster(tasks, receive, scheduler)
 
 
-def _with_checksums(
-    arrays: dict[str, ArraySpec], writer: Writer, made: Path, threads: int
-) -> dict[str, ArraySpec]:
+def _with_checksums(arrays: dict[str, ArraySpec], writer: Writer, made: Path, threads: int) -> dict[str, ArraySpec]:
     """Read back from the file, so that the digest speaks of what was stored."""
     result = dict(arrays)
 

@@ -43,9 +43,7 @@ def _parser() -> Parser:
             f"--{name}", metavar=shape, help=f"limit on {meaning}, up to {spell(getattr(LARGEST, name))}"
         )
     parser.add_argument("--from", dest="source", metavar="STORE", help="convert this store and build nothing")
-    parser.add_argument(
-        "--compress", action="store_true", help="for transport: such a store cannot be mapped"
-    )
+    parser.add_argument("--compress", action="store_true", help="for transport: such a store cannot be mapped")
     parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run the tasks on this Dask cluster")
     parser.add_argument("--dry-run", action="store_true", help="print the size and write nothing")

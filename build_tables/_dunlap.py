@@ -29,9 +29,7 @@ def dunlap_block(k: ArrayLike, *, integer: bool = False) -> Array:
     matrix = check_coupling(k)
     j = matrix.sum(axis=1).tolist()
     if sum(j) // 2 > _LARGEST_SUM:
-        raise ValueError(
-            f"the integers for j={j} could overflow 64 bits: Σ j / 2 must be at most {_LARGEST_SUM}"
-        )
+        raise ValueError(f"the integers for j={j} could overflow 64 bits: Σ j / 2 must be at most {_LARGEST_SUM}")
     check_size([2 * l + 1 for l in j[:-1]], 24)
     block = integer_block(matrix)
     return block if integer else divide(block, matrix)

@@ -38,9 +38,7 @@ def on_cluster(tasks: dict[int, Task], receive: Receiver, address: str) -> None:
             f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, and give its address."
         ) from error
     with client:
-        futures = (
-            client.submit(_run, number, task, __version__, pure=False) for number, task in tasks.items()
-        )
+        futures = (client.submit(_run, number, task, __version__, pure=False) for number, task in tasks.items())
         window = min(64, max(8, 2 * sum(client.nthreads().values())))
         running = as_completed(itertools.islice(futures, window), loop=client.loop)
         for future in running:

@@ -52,9 +52,7 @@ def _load(source: str | os.PathLike[str], defaults: Limits) -> Spec:
         with path.open("rb") as file:
             return _parse(tomllib.loads(_decode(file.read(2**20))), defaults)
     except tomllib.TOMLDecodeError as error:
-        raise ValueError(
-            f'{path} is not valid TOML: {error}. Lines look like gaunt = 24 or name = "mine".'
-        ) from None
+        raise ValueError(f'{path} is not valid TOML: {error}. Lines look like gaunt = 24 or name = "mine".') from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 
@@ -86,35 +84,26 @@ def _parse(document: dict[str, Any], defaults: Limits) -> Spec:
         raise ValueError("the spec is empty. Give at least one limit, such as gaunt = 24.")
     table = fields.get("limits", {})
     if not isinstance(table, dict):
-        raise ValueError(
-            f"limits must be a table, with lines such as gaunt = 24 under [limits], not {table!r}"
-        )
+        raise ValueError(f"limits must be a table, with lines such as gaunt = 24 under [limits], not {table!r}")
     table = _lower_keys(table, Limits._fields)
     if twice := table.keys() & fields.keys():
         raise ValueError(f"the key {min(twice)!r} is given twice; keep one")
     limits = _parse_limits(table | {key: fields[key] for key in Limits._fields if key in fields}, defaults)
     digest = fields.get("digest")
     if digest is not None and not re.fullmatch("[0-9a-f]{64}", digest := str(digest).strip().lower()):
-        raise ValueError(
-            f"digest must be 64 hexadecimal digits, not {digest!r}; leave it out to build unpinned"
-        )
+        raise ValueError(f"digest must be 64 hexadecimal digits, not {digest!r}; leave it out to build unpinned")
     if "name" not in fields:
         if "version" in fields:
             raise ValueError('a version needs a name, such as name = "mine"')
         return Spec(limits, None, digest)
-    name, version = (
-        str(fields["name"]).strip().lower(),
-        _whole(fields.get("version", 1), "version", 1, 10**9 - 1),
-    )
+    name, version = (str(fields["name"]).strip().lower(), _whole(fields.get("version", 1), "version", 1, 10**9 - 1))
     if not re.fullmatch(_releases.NAME, name):
         raise ValueError(f"name must be a letter followed by letters, digits, - or _, not {fields['name']!r}")
     if _releases.pinned(name, None) is not None:
         release = _releases.pinned(name, version)
         if release and release.limits == limits and digest in (None, release.digest):
             return Spec(limits, release.label, release.digest)
-        raise ValueError(
-            f"{name!r} is a published release, which never changes. Give your own spec another name."
-        )
+        raise ValueError(f"{name!r} is a published release, which never changes. Give your own spec another name.")
     return Spec(limits, f"{name}@{version}", digest)
 
 
@@ -128,12 +117,8 @@ def _parse_limits(given: Mapping[str, Any], defaults: Limits) -> Limits:
 def _dunlap(value: Any) -> tuple[int, ...]:
     parts = re.split(r"\s*[/,;]\s*|\s+", value.strip()) if isinstance(value, str) else value
     if not isinstance(parts, list | tuple | np.ndarray) or len(parts) != len(DUNLAP_CENTRES):
-        raise ValueError(
-            f"dunlap takes four limits, for 3-j to 6-j, such as 6/4/2/2 or [6, 4, 2, 2], not {value!r}"
-        )
-    reason = (
-        f" Past {spell(LARGEST.dunlap)} the integers overflow or the table is too large; see dunlap_block."
-    )
+        raise ValueError(f"dunlap takes four limits, for 3-j to 6-j, such as 6/4/2/2 or [6, 4, 2, 2], not {value!r}")
+    reason = f" Past {spell(LARGEST.dunlap)} the integers overflow or the table is too large; see dunlap_block."
     return tuple(
         _whole(part, f"the {n}-j limit of dunlap", 0, largest, reason)
         for n, part, largest in zip(DUNLAP_CENTRES, parts, LARGEST.dunlap, strict=True)

@@ -100,9 +100,7 @@ class Hdf5Writer(Writer):
     def _place(self, dataset: Any) -> Place:
         offset = chunks_offset(dataset)
         if offset is None or offset % _PAGE:
-            raise StoreError(
-                "this HDF5 library does not lay chunks back to back. Build a .zarr store instead."
-            )
+            raise StoreError("this HDF5 library does not lay chunks back to back. Build a .zarr store instead.")
         return Place(self._path, offset, dataset.dtype.itemsize)
 
     def seal(self, manifest: Manifest) -> None:
@@ -141,9 +139,7 @@ def _write_compressed(path: Path, name: str, spec: ArraySpec, number: int, chunk
     with h5py.File(path, "r+", libver=_VERSIONS, locking=False) as root:
         if number == 0:
             chunks = (min(spec.chunk, spec.length),)
-            root.create_dataset(
-                name, (spec.length,), spec.dtype, chunks=chunks, compression="gzip", shuffle=True
-            )
+            root.create_dataset(name, (spec.length,), spec.dtype, chunks=chunks, compression="gzip", shuffle=True)
         root[name][slice(*spec.span(number))] = np.frombuffer(chunk, spec.dtype)
 
 

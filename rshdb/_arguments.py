@@ -101,9 +101,7 @@ def expansion(values: Any, name: str) -> tuple[Array, int]:
     array = numbers(values, name, allow_complex=True)
     size = array.shape[-1] if array.ndim else 0
     if size == 0 or math.isqrt(size) ** 2 != size:
-        raise ValueError(
-            f"the last axis of {name} must have length (lmax+1)², but its shape is {array.shape}"
-        )
+        raise ValueError(f"the last axis of {name} must have length (lmax+1)², but its shape is {array.shape}")
     return array, math.isqrt(size) - 1
 
 

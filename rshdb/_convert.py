@@ -41,18 +41,14 @@ def convert(
     return _reorder(given, degrees, old, new, axis, cartesian).astype(dtype, copy=False)
 
 
-def _reorder(
-    array: Array, ls: tuple[int, ...], old: Convention, new: Convention, axis: int, cartesian: bool
-) -> Array:
+def _reorder(array: Array, ls: tuple[int, ...], old: Convention, new: Convention, axis: int, cartesian: bool) -> Array:
     shells = {l: (_cartesian_shell if cartesian else _pure_shell)(l, old, new) for l in set(ls)}
     picks, factors, start = [np.zeros(0, np.int64)], [np.zeros(0)], 0
     for l in ls:
         picks.append(shells[l][0] + start)
         factors.append(shells[l][1])
         start += len(picks[-1])
-    return array.take(np.concatenate(picks), axis) * np.concatenate(factors).reshape(
-        -1, *[1] * (array.ndim - axis - 1)
-    )
+    return array.take(np.concatenate(picks), axis) * np.concatenate(factors).reshape(-1, *[1] * (array.ndim - axis - 1))
 
 
 def _pure_shell(l: int, old: Convention, new: Convention) -> tuple[Array, Array]:
@@ -67,8 +63,7 @@ def _cartesian_shell(l: int, old: Convention, new: Convention) -> tuple[Array, A
     places = {tuple(powers): n for n, powers in enumerate(old.powers(l).tolist())}
     picks, scales = [places[tuple(powers)] for powers in new.powers(l).tolist()], old._cartesian_scales(l)
     factors = [
-        float(scales[n].times(scale.inverse()))
-        for n, scale in zip(picks, new._cartesian_scales(l), strict=True)
+        float(scales[n].times(scale.inverse())) for n, scale in zip(picks, new._cartesian_scales(l), strict=True)
     ]
     return np.array(picks), np.array(factors)
 

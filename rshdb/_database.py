@@ -139,14 +139,12 @@ class Database:
     def __repr__(self) -> str:
         info, state = self._info, "closed " if self._open_store is None else ""
         limits = ", ".join(f"{name} {spell(limit)}" for name, limit in info.limits.items())
-        return f"<{state}rshdb.Database {info.release or info.path} ({info.digest[:12]}), convention {self._convention.name!r}: {limits}>"
+        store = f"{info.release or info.path} ({info.digest[:12]})"
+        return f"<{state}rshdb.Database {store}, convention {self._convention.name!r}: {limits}>"
 
 
 def open(
-    source: str | os.PathLike[str] | None = None,
-    *,
-    convention: str | Convention = "standard",
-    verify: bool = True,
+    source: str | os.PathLike[str] | None = None, *, convention: str | Convention = "standard", verify: bool = True
 ) -> Database:
     """Open a store. This reads only metadata, and writes nothing.
 

@@ -111,8 +111,6 @@ def azimuthal_integral(ms: list[int]) -> Root:
         previous, waves = waves, {}
         for frequency, amplitude in previous.items():
             waves[frequency + abs(m)] = waves.get(frequency + abs(m), 0) + amplitude
-            waves[frequency - abs(m)] = waves.get(frequency - abs(m), 0) + (
-                amplitude if m > 0 else -amplitude
-            )
+            waves[frequency - abs(m)] = waves.get(frequency - abs(m), 0) + (amplitude if m > 0 else -amplitude)
     count = (-1) ** (sines // 2) * waves.get(0, 0)
     return Root(Fraction(count * abs(count), 2 ** sum(m != 0 for m in ms)))

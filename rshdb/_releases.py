@@ -46,9 +46,7 @@ def known() -> tuple[Release, ...]:
         if entry.endswith(".toml"):
             with open(os.path.join(DATA, entry), "rb") as file:
                 spec = tomllib.load(file)
-            releases.append(
-                Release(spec["name"], spec["version"], Limits.from_dict(spec["limits"]), spec["digest"])
-            )
+            releases.append(Release(spec["name"], spec["version"], Limits.from_dict(spec["limits"]), spec["digest"]))
     return tuple(sorted(releases, key=lambda release: (release.limits, release.version)))
 
 

@@ -97,9 +97,7 @@ def gaunt(view: GauntView, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int)
 
 
 @_inlined
-def gaunt_terms(
-    view: GauntView, l1: int, m1: int, l2: int, m2: int, ls: Array, ms: Array, values: Array
-) -> int:
+def gaunt_terms(view: GauntView, l1: int, m1: int, l2: int, m2: int, ls: Array, ms: Array, values: Array) -> int:
     """Write the terms of `db.gaunt.expand`, by rising l and m, and return how many there are.
 
     Each array needs room for 2 min(l1, l2) + 2 terms. On failure the result is -1, and `values` is all NaN.
@@ -110,9 +108,7 @@ def gaunt_terms(
     l1, m1, l2, m2 = _whole(l1), _whole(m1), _whole(l2), _whole(m2)
     room = min(len(ls), len(ms), len(values))
     if _possible(l1, m1, view.lmax) and _possible(l2, m2, view.lmax) and room >= 2 * min(l1, l2) + 2:
-        count = _gaunt.terms(
-            view.starts, view.values, view.lmax, view.factors, l1, m1, l2, m2, ls, ms, values
-        )
+        count = _gaunt.terms(view.starts, view.values, view.lmax, view.factors, l1, m1, l2, m2, ls, ms, values)
         total = 0.0
         for n in range(count):
             total += values[n]
@@ -127,16 +123,11 @@ def generalized_gaunt(
     view: GeneralizedGauntView, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int, l4: int, m4: int
 ) -> float:
     """`db.generalized_gaunt.real` for four harmonics."""
-    ls, ms = (
-        (_whole(l1), _whole(l2), _whole(l3), _whole(l4)),
-        (_whole(m1), _whole(m2), _whole(m3), _whole(m4)),
-    )
+    ls, ms = ((_whole(l1), _whole(l2), _whole(l3), _whole(l4)), (_whole(m1), _whole(m2), _whole(m3), _whole(m4)))
     for n in range(4):
         if not _possible(ls[n], ms[n], _HUGE):
             return np.nan
-    return _generalized.value(
-        view.starts, view.rows, view.real, view.complex, view.lmax, view.factors, ls, ms
-    )
+    return _generalized.value(view.starts, view.rows, view.real, view.complex, view.lmax, view.factors, ls, ms)
 
 
 @_compiled
@@ -145,11 +136,7 @@ def dunlap(view: DunlapView, k: Array, m: Array) -> float:
     _guards.integer_matrix(k)
     _guards.integers(m)
     first, centres = _dunlap.find(view.limits, view.entries, k)
-    return (
-        _dunlap.value(view.mask, view.values, k, first, centres, m)
-        if first >= 0 and len(m) == len(k)
-        else np.nan
-    )
+    return _dunlap.value(view.mask, view.values, k, first, centres, m) if first >= 0 and len(m) == len(k) else np.nan
 
 
 @_compiled
@@ -220,17 +207,13 @@ def solid_harmonics(view: HarmonicsView, x: float, y: float, z: float, out: Arra
 
 
 @_compiled
-def harmonics_gradient(
-    view: HarmonicsView, x: float, y: float, z: float, values: Array, gradient: Array
-) -> bool:
+def harmonics_gradient(view: HarmonicsView, x: float, y: float, z: float, values: Array, gradient: Array) -> bool:
     """As `harmonics`, and the gradients into `gradient`, which is exactly (3, N)."""
     return _differentiate(view, x, y, z, False, values, gradient)
 
 
 @_compiled
-def solid_harmonics_gradient(
-    view: HarmonicsView, x: float, y: float, z: float, values: Array, gradient: Array
-) -> bool:
+def solid_harmonics_gradient(view: HarmonicsView, x: float, y: float, z: float, values: Array, gradient: Array) -> bool:
     """The same for the solid harmonics."""
     return _differentiate(view, x, y, z, True, values, gradient)
 
@@ -246,7 +229,7 @@ def rotation_matrix(view: RotationsView, rotation: Array, l: int, out: Array) ->
     for m in range(l + 1):
         upper = _at(out, _rotations.row_of(view.slots, l, m) * out.shape[1])
         lower = _at(out, _rotations.row_of(view.slots, l, -m) * out.shape[1])
-        _rotations.rows(l, m, l, parity, pole, tables, view.delta, view.slots, view.signs, upper, lower)
+        _rotations.rows(l, m, l, parity, pole, tables, view.delta, view.slots, view.signs, upper, lower, upper)
     return True
 
 

@@ -32,9 +32,7 @@ def coefficient(polynomial: Any, limbs: int, power: int) -> Pair:
     """One coefficient, after `carry`."""
     value = (0.0, 0.0)
     for limb in range(limbs - 1, -1, -1):
-        value = plus(
-            (value[0] * _BASE, value[1] * _BASE), float(polynomial[np.uint64(limb), np.uint64(power)])
-        )
+        value = plus((value[0] * _BASE, value[1] * _BASE), float(polynomial[np.uint64(limb), np.uint64(power)]))
     return value
 
 

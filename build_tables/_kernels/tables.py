@@ -56,12 +56,10 @@ def _triple(
             value = times(row, times(_norm(constants, l2, b), _norm(constants, l3, a + b)))
             value = times(value, coefficient(integers, limbs, (l1 - a) * width + l2 - b))
             position, complex_ = gaunt.offset(l2, l3, a, b), rounded(value)
-            stored, steps = complex_, 0
+            stored, steps = complex_, np.int64(0)
             if a != 0 and b != 0 and a + b != 0:
                 stored = rounded(times(value, entry(scale, 1)))
-                steps = np.float64(abs(complex_)).view(np.int64) - np.float64(abs(stored) * ROOT_TWO).view(
-                    np.int64
-                )
+                steps = np.float64(abs(complex_)).view(np.int64) - np.float64(abs(stored) * ROOT_TWO).view(np.int64)
             real[position] = stored * (1 - 2 * (max(a, abs(b), a + b) & 1)) + 0.0 * abs(complex_)
             ulps[position] = steps
 

@@ -59,9 +59,7 @@ def _forward(l: int, words: int) -> list[Piece]:
         for m in ms
     )
     return [Piece("cartesian_exact", layout.start(l) * words, np.frombuffer(exact, "<i8"))] + [
-        Piece(
-            name, layout.start(l), np.array([_row(l, _numerators(l, m), unit.times(norm(l, m))) for m in ms])
-        )
+        Piece(name, layout.start(l), np.array([_row(l, _numerators(l, m), unit.times(norm(l, m))) for m in ms]))
         for name, norm in (("cartesian_real", real_norm), ("cartesian_complex", complex_norm))
     ]
 

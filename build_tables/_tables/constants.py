@@ -20,6 +20,4 @@ def pairs(roots: Iterable[Root]) -> Array:
 def factorials(size: int) -> Array:
     """√(n!/64^n), its inverse and √n, for n below `size`."""
     roots = [Root(Fraction(math.factorial(n), 64**n)) for n in range(size)]
-    return np.stack(
-        [pairs(roots), pairs(map(Root.inverse, roots)), pairs(Root(Fraction(n)) for n in range(size))]
-    )
+    return np.stack([pairs(roots), pairs(map(Root.inverse, roots)), pairs(Root(Fraction(n)) for n in range(size))])

@@ -43,12 +43,12 @@ def plan(limits: Limits) -> Plan:
             entries.append(members)
             tasks.append(partial(_blocks, stored, word, position))
             word += words * len(stored)
-            position += sum(np.count_nonzero(_half(layout.within_bounds(k))) for k in stored)
+            position += sum(int(_half(layout.within_bounds(k)).sum()) for k in stored)
     members = np.concatenate(entries)
     arrays = {
         "dunlap_index": integers(3 * _slots(len(members))),
         "dunlap_mask": integers(2 * word),
-        "dunlap_values": integers(int(position)),
+        "dunlap_values": integers(position),
     }
     return Plan(arrays, [partial(_index, members), *tasks])
 
@@ -68,9 +68,7 @@ def _classes(j: tuple[int, ...]) -> tuple[Array, Array]:
     keys = np.array([layout.key(columns, n, int(order)) for order in orders])
     own, lowest = keys[0], keys.min(axis=0)
     stored = own == lowest
-    return ks[stored], np.column_stack(
-        [own, np.searchsorted(own[stored], lowest), orders[keys.argmin(axis=0)]]
-    )
+    return ks[stored], np.column_stack([own, np.searchsorted(own[stored], lowest), orders[keys.argmin(axis=0)]])
 
 
 def _half(block: Array) -> Array:
@@ -95,4 +93,4 @@ def _blocks(ks: Array, word: int, position: int) -> list[Piece]:
     bits = np.pad(inside, [(0, 0), (0, -inside.shape[1] % 32)]).reshape(-1, 32)
     counts = bits.sum(axis=1)
     mask = np.column_stack([np.packbits(bits, 1, "little").view("<u4"), position + counts.cumsum() - counts])
-    return [Piece("dunlap_mask", 2 * word, mask), Piece("dunlap_values", int(position), values)]
+    return [Piece("dunlap_mask", 2 * word, mask), Piece("dunlap_values", position, values)]

@@ -68,9 +68,7 @@ def _values(limit: int, ls: tuple[int, int, int, int], start: int) -> list[Piece
     ks, half_sum = dunlap.couplings(ls), sum(ls) // 2
     multinomials = [(math.factorial(half_sum) << half_sum) // abs(dunlap.denominator(k)) for k in ks]
     bits = sum(multinomials).bit_length()
-    weights = np.array(
-        [[w >> BITS * n & (1 << BITS) - 1 for n in range(bits // BITS + 1)] for w in multinomials]
-    )
+    weights = np.array([[w >> BITS * n & (1 << BITS) - 1 for n in range(bits // BITS + 1)] for w in multinomials])
     strides = np.array([(2 * ls[1] + 1) * (2 * ls[2] + 1), 2 * ls[2] + 1, 1, 0], np.int64)
     limbs, length = (bits + 2 * half_sum) // BITS + 1, int(strides @ ls) + 1
     total = np.zeros((limbs, length), np.int64)

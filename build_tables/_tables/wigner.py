@@ -34,6 +34,4 @@ def _block(limit: int, l: int) -> list[Piece]:
 
 def _exact(l: int, m: int, k: int) -> float:
     total = sum((-1) ** i * math.comb(l - m, i) * math.comb(l + m, l + k - i) for i in range(l - m + 1))
-    return float(
-        Root.of(Fraction(total, 2**l)).times(Root(Fraction(math.comb(2 * l, l + m), math.comb(2 * l, l + k))))
-    )
+    return float(Root.of(Fraction(total, 2**l)).times(Root(Fraction(math.comb(2 * l, l + m), math.comb(2 * l, l + k)))))

@@ -10,16 +10,7 @@ from typing import Any, NoReturn
 from .._errors import StoreError, TableLimitError
 from .._version import __version__
 
-_EXPECTED = (
-    StoreError,
-    TableLimitError,
-    ValueError,
-    TypeError,
-    OSError,
-    ImportError,
-    ArithmeticError,
-    MemoryError,
-)
+_EXPECTED = (StoreError, TableLimitError, ValueError, TypeError, OSError, ImportError, ArithmeticError, MemoryError)
 
 
 class Parser(argparse.ArgumentParser):
@@ -34,9 +25,7 @@ class Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: error: {message}\nSee `{self.prog} --help`.\n")
 
 
-def run(
-    parser: Parser, execute: Callable[[argparse.Namespace], None], arguments: Sequence[str] | None
-) -> int:
+def run(parser: Parser, execute: Callable[[argparse.Namespace], None], arguments: Sequence[str] | None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # batch jobs often have an ASCII locale
@@ -53,9 +42,6 @@ def run(
     except KeyboardInterrupt:
         return 130
     except _EXPECTED as error:
-        print(
-            f"{parser.prog}: error: {' '.join(str(error).splitlines()) or type(error).__name__}",
-            file=sys.stderr,
-        )
+        print(f"{parser.prog}: error: {' '.join(str(error).splitlines()) or type(error).__name__}", file=sys.stderr)
         return 1
     return 0

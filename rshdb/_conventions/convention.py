@@ -131,18 +131,14 @@ class Convention:
         return [Root(1 / (4 * monomial_integral(2 * t, 2 * u, 2 * v)), -1) for t, u, v in powers]
 
     def _defines(self, l: int) -> bool:
-        return all(
-            l in self._rules[rule] or "default" in self._rules[rule] for rule in ("order", "flipped", "norm")
-        )
+        return all(l in self._rules[rule] or "default" in self._rules[rule] for rule in ("order", "flipped", "norm"))
 
     def _value(self, rule: str, l: int) -> Any:
         l = check.degree(l)
         if l > (2000 if rule.startswith("cartesian") else 10**5):
             raise ValueError(f"the degree {l} is too large for a shell")
         values = self._rules[rule]
-        if (l not in values and "default" not in values) or not (
-            rule.startswith("cartesian") or self._defines(l)
-        ):
+        if (l not in values and "default" not in values) or not (rule.startswith("cartesian") or self._defines(l)):
             kind = "Cartesian" if rule.startswith("cartesian") else "pure"
             raise ValueError(
                 f"the convention {self._name!r} is not known for {kind} functions of degree {l}, and rshdb does "
@@ -185,22 +181,17 @@ def _parse_value(rule: str, l: int | None, value: Any) -> Any:
             raise ValueError(f"a norm must be a positive number, not {value}; use flipped for signs")
         return Fraction(factor) ** 2, 0
     if l is None or rule not in ("order", "flipped"):
-        raise ValueError(
-            f"{rule} must be one of {', '.join(_NAMED[rule])}, or a mapping from degrees to values"
-        )
+        raise ValueError(f"{rule} must be one of {', '.join(_NAMED[rule])}, or a mapping from degrees to values")
     ms = tuple(check.harmonic(l, m)[1] for m in value)
     if len(set(ms)) != len(ms) or (rule == "order" and len(ms) != 2 * l + 1):
-        raise ValueError(
-            f"{rule} of degree {l} must name {'each' if rule == 'order' else 'an'} m once, not {ms}"
-        )
+        raise ValueError(f"{rule} of degree {l} must name {'each' if rule == 'order' else 'an'} m once, not {ms}")
     return ms
 
 
 def _parse_powers(l: int, labels: Any) -> tuple[Powers, ...]:
     words = labels.lower().split() if isinstance(labels, str) else labels
     powers = tuple(
-        tuple(map(word.count, "xyz")) if isinstance(word, str) else check.degrees(word, "exponents")
-        for word in words
+        tuple(map(word.count, "xyz")) if isinstance(word, str) else check.degrees(word, "exponents") for word in words
     )
     if len(powers) != (l + 1) * (l + 2) // 2 or sorted(powers, reverse=True) != lexical(l):
         raise ValueError(f"cartesian_order of degree {l} must name each monomial once, not {labels!r}")

@@ -39,13 +39,12 @@ def folders() -> list[Path]:
 def _fingerprint(folder: Path) -> bytes:
     """A hash of all source that a kernel in `folder` can call."""
     files = sorted(file for place in {folder, _HERE, _HERE.parent / "_layout"} for file in place.glob("*.py"))
-    return hashlib.sha256(
-        b"".join(file.read_bytes() for file in [*files, _HERE.parent / "_limits.py"])
-    ).digest()
+    return hashlib.sha256(b"".join(file.read_bytes() for file in [*files, _HERE.parent / "_limits.py"])).digest()
 
 
 class DiskCache(NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
+        self.file: Path | None = None  # where the kernel was found or saved
         self._name = f"{function.__module__}.{function.__name__}"
         self._source = _fingerprint(Path(sys.modules[function.__module__].__file__ or "").parent)
 
@@ -58,8 +57,10 @@ class DiskCache(NullCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         for folder in folders():
             with suppress(OSError):
-                data = (folder / self._file_name(signature, context.codegen())).read_bytes()
+                file = folder / self._file_name(signature, context.codegen())
+                data = file.read_bytes()
                 if hashlib.sha256(data[32:]).digest() == data[:32]:
+                    self.file = file
                     # Loading needs numba's run time, but not the typing registries, which are slow to import.
                     rtsys.initialize(context)
                     return CompileResult._rebuild(context, *pickle.loads(data[32:]))
@@ -72,7 +73,7 @@ class DiskCache(NullCache):
             try:
                 folder.mkdir(parents=True, exist_ok=True)
                 temporary.write_bytes(hashlib.sha256(data).digest() + data)
-                temporary.replace(folder / self._file_name(signature, result.codegen))
+                self.file = temporary.replace(folder / self._file_name(signature, result.codegen))
                 return
             except OSError:
                 with suppress(OSError):

@@ -1,7 +1,10 @@
 """How functions become machine code: one signature for each kernel, read from its annotations."""
 
+import importlib
 import os
+import pkgutil
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any, TypeAlias, TypeVar, get_args
 
 import numba
@@ -74,16 +77,15 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         return self[np.float64](*arguments)
 
-    def warm(self) -> None:
-        self[np.float64]
-        if any("real" in get_args(hint) for hint in self._hints):
-            self[np.float32]
+    def warm(self) -> list[Path | None]:
+        """Compile each precision, and return the files that hold them."""
+        both = any("real" in get_args(hint) for hint in self._hints)
+        dispatchers: list[Any] = [self[real] for real in (np.float64, np.float32)[: 1 + both]]
+        return [dispatcher._cache.file for dispatcher in dispatchers]
 
     def _compile(self, real: type) -> Callable[..., Any]:
         if numba.config.DISABLE_JIT:
-            raise RuntimeError(
-                "rshdb's kernels use vector instructions and need numba: unset NUMBA_DISABLE_JIT"
-            )
+            raise RuntimeError("rshdb's kernels use vector instructions and need numba: unset NUMBA_DISABLE_JIT")
         dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(self._function)
         dispatcher._cache = DiskCache(self._function)
         dispatcher.compile(tuple(_numba_type(hint, real) for hint in self._hints))
@@ -91,10 +93,14 @@ class Kernel:
         return dispatcher
 
 
+def warm_all() -> list[Path | None]:
+    names = [module.name for module in pkgutil.iter_modules([os.path.dirname(__file__)])]
+    members = [value for name in names for value in vars(importlib.import_module(f"{__package__}.{name}")).values()]
+    return [file for kernel in dict.fromkeys(m for m in members if isinstance(m, Kernel)) for file in kernel.warm()]
+
+
 def _numba_type(hint: Any, real: type) -> Any:
     if hint in (int, float, bool):
         return {int: types.int64, float: types.float64, bool: types.boolean}[hint]
     _, element, axes, layout, readonly = get_args(hint)
-    return types.Array(
-        getattr(types, real.__name__ if element == "real" else element), axes, layout, readonly
-    )
+    return types.Array(getattr(types, real.__name__ if element == "real" else element), axes, layout, readonly)

@@ -48,11 +48,7 @@ def value(mask: Any, values: Any, k: Any, first: int, centres: int, m: Any) -> f
         if not -dunlap.row_sum(k, len(k), a) <= m[a] <= dunlap.row_sum(k, len(k), a):
             return np.nan
         total += m[a]
-    return (
-        0.0
-        if total
-        else _integer(mask, values, first + dunlap.cell(k, len(k), centres, m)) / _denominator(k) + 0.0
-    )
+    return 0.0 if total else _integer(mask, values, first + dunlap.cell(k, len(k), centres, m)) / _denominator(k) + 0.0
 
 
 @step
@@ -76,9 +72,7 @@ def block(mask: Any, values: Any, k: Any, first: int, centres: int, out: Any) ->
                         rest = -a - b - c - d - e
                         m = a, b, c if n > 3 else rest, d if n > 4 else rest, e if n > 5 else rest, rest
                         inside = abs(rest) <= last
-                        integer = (
-                            _integer(mask, values, first + dunlap.cell(k, n, centres, m)) if inside else 0.0
-                        )
+                        integer = _integer(mask, values, first + dunlap.cell(k, n, centres, m)) if inside else 0.0
                         out[place] = integer / denominator + 0.0
                         place += 1
     return True

@@ -19,7 +19,7 @@ HUGE = 2**60  # sums of a few degrees below this cannot overflow
 
 @step
 def possible(l: int, m: int, lmax: int) -> bool:
-    return (np.uint64(l) <= np.uint64(lmax)) & (np.uint64(m + l) <= np.uint64(2 * l))
+    return bool((np.uint64(l) <= np.uint64(lmax)) & (np.uint64(m + l) <= np.uint64(2 * l)))
 
 
 @step
@@ -52,9 +52,7 @@ def factor(factors: Any, l: int, m: int) -> float:
 
 
 @step
-def standard(
-    index: Any, values: Any, lmax: int, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int
-) -> float:
+def standard(index: Any, values: Any, lmax: int, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int) -> float:
     """The real coefficient in the standard convention, or NaN past the table."""
     found = position(index, len(values), lmax, l1, m1, l2, m2, l3, m3)
     if found < 0:
@@ -76,17 +74,7 @@ def value(
 
 @step
 def terms(
-    index: Any,
-    values: Any,
-    lmax: int,
-    factors: Any,
-    l1: int,
-    m1: int,
-    l2: int,
-    m2: int,
-    ls: Any,
-    ms: Any,
-    out: Any,
+    index: Any, values: Any, lmax: int, factors: Any, l1: int, m1: int, l2: int, m2: int, ls: Any, ms: Any, out: Any
 ) -> int:
     """Write the non-zero terms of a product, by rising l and m. There are at most 2 min(l1,l2) + 2."""
     low, high = gaunt.product_orders(m1, m2)
@@ -187,9 +175,7 @@ def product_rows(
     for row in range(len(first)):
         i, j = first[row], second[row]
         l1, m1, l2, m2 = pairs_l[i], pairs_m[i], pairs_l[j], pairs_m[j]
-        for n in range(
-            terms(index, values, len(index) - 1, factors, l1, m1, l2, m2, scratch_l, scratch_m, scratch)
-        ):
+        for n in range(terms(index, values, len(index) - 1, factors, l1, m1, l2, m2, scratch_l, scratch_m, scratch)):
             l = scratch_l[n]
             if l <= lmax:
                 if size < len(out):

@@ -11,9 +11,7 @@ from .layouts import gaunt, generalized
 
 
 @step
-def value(
-    index: Any, rows: Any, real: Any, complex_: Any, lmax: int, factors: Any, ls: Any, ms: Any
-) -> float:
+def value(index: Any, rows: Any, real: Any, complex_: Any, lmax: int, factors: Any, ls: Any, ms: Any) -> float:
     """The real integral of four possible harmonics, or NaN past the table."""
     found = generalized.locate(index, rows, lmax, ls, ms)
     if not 0 <= found < min(len(real), len(complex_)):
@@ -26,14 +24,7 @@ def value(
 
 @Kernel
 def block(
-    ls: Ints,
-    out: OutFloats,
-    index: Ints4,
-    rows: Ints,
-    real: Floats,
-    complex_: Floats,
-    slots: Ints,
-    factors: Floats,
+    ls: Ints, out: OutFloats, index: Ints4, rows: Ints, real: Floats, complex_: Floats, slots: Ints, factors: Floats
 ) -> None:
     """Fill in the non-zero entries of a block of zeros."""
     l1, l2, l3, l4 = degrees = ls[0], ls[1], ls[2], ls[3]
@@ -48,6 +39,4 @@ def block(
                         for n in range(4):
                             l = degrees[n]
                             place = place * (2 * l + 1) + slots[l * (l + 1) + orders[n]] - l * l
-                        out[place] = value(
-                            index, rows, real, complex_, len(index) - 1, factors, degrees, orders
-                        )
+                        out[place] = value(index, rows, real, complex_, len(index) - 1, factors, degrees, orders)

@@ -13,9 +13,7 @@ def _unchanged(result: Any, given: Any) -> Any:
 
 def _array(given: Any, axes: int, fits: Any, wanted: str) -> Any:
     if not (isinstance(given, types.Array) and given.ndim == axes and fits(given)):
-        raise TypingError(
-            f"rshdb.jit needs {wanted} with {axes} {'axis' if axes == 1 else 'axes'} here, not {given}"
-        )
+        raise TypingError(f"rshdb.jit needs {wanted} with {axes} {'axis' if axes == 1 else 'axes'} here, not {given}")
     return types.void(given), lambda *_: None
 
 

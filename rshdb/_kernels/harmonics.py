@@ -80,11 +80,7 @@ def gradient_of(point: Any, solid: bool, value: Any, values: Any, weights: Any, 
     if solid:
         return x, y, z
     radial, inverse = at(weights, i * COLUMNS)[DEGREE] * value, point[4]
-    return (
-        (x - radial * point[0]) * inverse,
-        (y - radial * point[1]) * inverse,
-        (z - radial * point[2]) * inverse,
-    )
+    return ((x - radial * point[0]) * inverse, (y - radial * point[1]) * inverse, (z - radial * point[2]) * inverse)
 
 
 @step
@@ -150,9 +146,7 @@ def evaluate_hessians(
 
 
 @Kernel
-def evaluate_complex(
-    xyz: Rows, out: OutRows, work: OutFloats, lmax: int, weights: Floats2, sources: Ints2
-) -> None:
+def evaluate_complex(xyz: Rows, out: OutRows, work: OutFloats, lmax: int, weights: Floats2, sources: Ints2) -> None:
     """Y(l,±m) = (∓1)^m (S(l,m) ± i S(l,-m)) / √2, as pairs of reals. `work` holds 3 N vectors."""
     size = out.shape[1]
     pairs = vectors(work)

@@ -19,9 +19,7 @@ def _clear(target: Any, count: int) -> None:
 
 
 @Kernel
-def by_table(
-    a: Rows, b: Rows, out: OutRows, work: OutFloats, starts: Ints, columns: Ints, weights: Floats
-) -> None:
+def by_table(a: Rows, b: Rows, out: OutRows, work: OutFloats, starts: Ints, columns: Ints, weights: Floats) -> None:
     """`a` is the longer. There is a CSR row for each i, and each j ≤ i that `b` has; those with j = i are halved.
 
     `work` holds a vector for each column of `a`, `b` and `out`.

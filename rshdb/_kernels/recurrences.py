@@ -41,7 +41,7 @@ def _value_terms(constants: Array, l: Array, order: Array) -> list[tuple[Array, 
     common = root[2 * l + 1] * inverse[l - m] * inverse[l + m]
     a = common * root[abs(2 * l - 1)]
     b = common * root[abs(l - m - 1)] * root[abs(l + m - 1)] * inverse[abs(2 * l - 3)]
-    step = constants[SECTORAL, l] / constants[SECTORAL, abs(l - 1)] * (l > 0)
+    step = constants[SECTORAL][l] / constants[SECTORAL][abs(l - 1)] * (l > 0)
     edge, below = m == l, sign * (l - 1)
     return [
         (np.where(edge, step * (order != -1), a), l - 1, np.where(edge, below, order)),

@@ -14,10 +14,11 @@ from typing import Any
 from . import euler
 from .compile import Floats, Floats2, Ints, Kernel, OutFloats, OutReals, OutRows, Rows, routine, step
 from .layouts import wigner
-from .simd import LANES, at, batch, filled, gather, load_rows, store_rows, vectors
+from .simd import LANES, at, batch, filled, gather, load_rows, prefetch_far, store_rows, vectors
 
 ROOM = 10  # the six tables of `euler.angles` and four of working space, each of lmax+1 numbers
 _SMALL = 5  # matrices up to this degree are written whole, and larger ones row by row
+_CACHED = 40  # up to this degree, two batches of matrices fit the second-level cache
 
 
 @step
@@ -97,30 +98,28 @@ def rows(
     signs: Any,
     upper: Any,
     lower: Any,
+    later: Any,
 ) -> None:
-    """Rows +m and -m of D_l. Where an order is 0, the later of two writes to one place is the one that counts."""
+    """Rows +m and -m of D_l. Where an order is 0, the later of two writes to one place is the one that counts.
+
+    Over all m, it prefetches a batch of matrices from `later` on.
+    """
     cosines, sines = _tilt(delta, l, m, lmax, pole, tables, at(tables, 6 * (lmax + 1)))
     slot, sign = at(slots, l * (l + 1)), at(signs, l * (l + 1))
     upper, lower = at(upper, -l * l), at(lower, -l * l)  # slots count from the start of degree 0
     alpha, gamma = at(tables, euler.COS_ALPHA * (lmax + 1) + m), at(tables, euler.COS_GAMMA * (lmax + 1))
-    cos_alpha, sin_alpha = (
-        (parity * alpha[0], parity * alpha[lmax + 1]) if l & 1 else (alpha[0], alpha[lmax + 1])
-    )
+    cos_alpha, sin_alpha = (parity * alpha[0], parity * alpha[lmax + 1]) if l & 1 else (alpha[0], alpha[lmax + 1])
     above, below = (sign[m] * cos_alpha, -sign[m] * sin_alpha), (sign[-m] * sin_alpha, sign[-m] * cos_alpha)
     for n in range(l + 1):
+        for line in range(4):
+            prefetch_far(at(later, (4 * (m * (l + 1) + n) + line) * LANES))
         # Y Z(γ) in the columns +n and -n, each as its entries for the cosine and the sine
         p, q, cos_gamma, sin_gamma = cosines[n], sines[n], gamma[n], gamma[lmax + 1 + n]
         plus, minus, right, left = sign[n] * _phase(m, n), sign[-n] * _phase(m, n), slot[n], slot[-n]
         a, b = p * sin_gamma, q * cos_gamma
-        lower[left], upper[left] = (
-            minus * (below[1] * b - below[0] * a),
-            minus * (above[1] * b - above[0] * a),
-        )
+        lower[left], upper[left] = (minus * (below[1] * b - below[0] * a), minus * (above[1] * b - above[0] * a))
         a, b = p * cos_gamma, q * sin_gamma
-        lower[right], upper[right] = (
-            plus * (below[0] * a + below[1] * b),
-            plus * (above[0] * a + above[1] * b),
-        )
+        lower[right], upper[right] = (plus * (below[0] * a + below[1] * b), plus * (above[0] * a + above[1] * b))
 
 
 @step
@@ -156,25 +155,21 @@ def matrices(
             width, size = 2 * l + 1, (2 * l + 1) ** 2
             target = at(out, offset + (start + first) * size)
             offset += total * size
+            # What is written next: the next degree, or else the next batch.
+            following = offset + (start + first) * (width + 2) ** 2
+            if l == lmax:
+                following = (start + first + LANES) * (2 * lmin + 1) ** 2
+            later = at(out, following) if l <= _CACHED else target
             for m in range(l + 1):
                 plus, minus = row_of(slots, l, m) * width, row_of(slots, l, -m) * width
-                upper, lower = (
-                    (at(block, plus), at(block, minus)) if l <= _SMALL else (block, at(block, width))
-                )
-                rows(l, m, lmax, parity, pole, tables, delta, slots, signs, upper, lower)
+                upper, lower = (at(block, plus), at(block, minus)) if l <= _SMALL else (block, at(block, width))
+                rows(l, m, lmax, parity, pole, tables, delta, slots, signs, upper, lower, later)
                 if l > _SMALL:
                     after = min(m + 1, l)
-                    store_rows(
-                        upper, width, at(target, plus), size, count, row_of(slots, l, after) * width - plus
-                    )
+                    store_rows(upper, width, at(target, plus), size, count, row_of(slots, l, after) * width - plus)
                     if m:
                         store_rows(
-                            lower,
-                            width,
-                            at(target, minus),
-                            size,
-                            count,
-                            row_of(slots, l, -after) * width - minus,
+                            lower, width, at(target, minus), size, count, row_of(slots, l, -after) * width - minus
                         )
             if l <= _SMALL:
                 store_rows(block, size, target, size, count, LANES * size)
@@ -271,14 +266,7 @@ def _place(d: Any, l: int, m: int, n: int, tables: Any, phases: bool, upper: Any
 
 @Kernel
 def wigner_matrices(
-    alpha: Floats2,
-    beta: Floats2,
-    gamma: Floats2,
-    out: OutRows,
-    work: OutFloats,
-    l: int,
-    phases: bool,
-    delta: Floats,
+    alpha: Floats2, beta: Floats2, gamma: Floats2, out: OutRows, work: OutFloats, l: int, phases: bool, delta: Floats
 ) -> None:
     """d(β), or with `phases` the complex D. `work` holds (ROOM + 8) (l+1) + 2 vectors."""
     tables, scratch, size, width = at(vectors(work), 2), at(work, 0), out.shape[1], (1 + phases) * (2 * l + 1)

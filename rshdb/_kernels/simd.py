@@ -77,9 +77,7 @@ lower_builtin(operator.neg, Vector)(lambda context, builder, signature, values: 
 def _call(builder: Any, name: str, value: Any) -> Any:
     suffix = f"v{LANES}f64" if value.type == _VECTOR else "f64"
     kind = ir.FunctionType(value.type, [value.type])
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value]
-    )
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), [value])
 
 
 @intrinsic
@@ -101,30 +99,35 @@ def filled(_: Any, like: Any, value: Any) -> Any:
 @intrinsic
 def if_less(_: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
     """`yes` where a < b, and otherwise, NaN included, `no`."""
-    return _elementwise(
-        lambda to, a, b, yes, no: to.select(to.fcmp_ordered("<", a, b), yes, no), a, b, yes, no
-    )
+    return _elementwise(lambda to, a, b, yes, no: to.select(to.fcmp_ordered("<", a, b), yes, no), a, b, yes, no)
 
 
 @intrinsic
 def scalars(_: Any, pointer: Any) -> Any:
     """A pointer to vectors as one to their lanes."""
     floats = types.CPointer(types.float64)
-    return floats(pointer), lambda context, to, _, values: to.bitcast(
-        values[0], context.get_value_type(floats)
-    )
+    return floats(pointer), lambda context, to, _, values: to.bitcast(values[0], context.get_value_type(floats))
+
+
+def _prefetch(pointer: Any, locality: int) -> Any:
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _I32, _I32, _I32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [builder.bitcast(values[0], cgutils.voidptr_t), _I32(0), _I32(locality), _I32(1)])
+
+    return types.void(pointer), code
 
 
 @intrinsic
 def prefetch(_: Any, pointer: Any) -> Any:
-    """Ask for a cache line that will be written. Any address is harmless."""
+    """Ask for a cache line that will soon be written. Any address is harmless."""
+    return _prefetch(pointer, 3)
 
-    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _I32, _I32, _I32])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [builder.bitcast(values[0], cgutils.voidptr_t), _I32(0), _I32(3), _I32(1)])
 
-    return types.void(pointer), code
+@intrinsic
+def prefetch_far(_: Any, pointer: Any) -> Any:
+    """The same for one that is needed later, and can wait in the second-level cache."""
+    return _prefetch(pointer, 2)
 
 
 @intrinsic
@@ -137,11 +140,7 @@ def at(_: Any, place: Any, offset: Any) -> Any:
             context.make_array(place)(context, builder, values[0]).data if array else values[0], values[1:]
         )
 
-    return (
-        (types.CPointer(place.dtype)(place, types.int64), code)
-        if getattr(place, "layout", "C") == "C"
-        else None
-    )
+    return (types.CPointer(place.dtype)(place, types.int64), code) if getattr(place, "layout", "C") == "C" else None
 
 
 @intrinsic
@@ -165,9 +164,7 @@ def workspace(count: int) -> Array:
 def vectors(_: Any, work: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = builder.ptrtoint(context.make_array(work)(context, builder, values[0]).data, _I64)
-        return builder.inttoptr(
-            builder.and_(builder.add(address, _I64(_LINE - 1)), _I64(-_LINE)), _VECTOR.as_pointer()
-        )
+        return builder.inttoptr(builder.and_(builder.add(address, _I64(_LINE - 1)), _I64(-_LINE)), _VECTOR.as_pointer())
 
     return types.CPointer(Vector)(work), code
 
@@ -231,16 +228,11 @@ def _transpose(_: Any, source: Any, stride: Any, target: Any, target_stride: Any
         for size in (4, 2, 1):  # swap the off-diagonal blocks of this size
             low = [n + LANES - size if n & size else n for n in range(LANES)]
             high = [n + size for n in low]
-            tile = [
-                _shuffle(builder, tile[n & ~size], tile[n | size], high if n & size else low)
-                for n in range(LANES)
-            ]
+            tile = [_shuffle(builder, tile[n & ~size], tile[n | size], high if n & size else low) for n in range(LANES)]
         for n, part in enumerate(tile):
             narrow = target.dtype == types.float32
             builder.store(
-                builder.fptrunc(part, ir.VectorType(ir.FloatType(), LANES)) if narrow else part,
-                row(2, n),
-                align=1,
+                builder.fptrunc(part, ir.VectorType(ir.FloatType(), LANES)) if narrow else part, row(2, n), align=1
             )
 
     return types.void(source, types.int64, target, types.int64), code
@@ -303,9 +295,7 @@ def store_rows(source: Any, width: int, target: Any, stride: int, count: int, ah
     if count == LANES and width >= LANES:
         for start in range(0, width, LANES):
             column = min(start, width - LANES)
-            store_tile(
-                at(source, column), at(target, column), stride, ahead or look_ahead(column, width, stride)
-            )
+            store_tile(at(source, column), at(target, column), stride, ahead or look_ahead(column, width, stride))
     else:
         for row in range(count):
             for column in range(width):

@@ -75,34 +75,17 @@ def _stream(
             for i in range(LANES):
                 tile[i] = value = harmonic(point, values, own_weights, own_sources, i)
                 if both:
-                    dx[i], dy[i], dz[i] = gradient_of(
-                        point, solid, value, values, own_weights, own_sources, i
-                    )
+                    dx[i], dy[i], dz[i] = gradient_of(point, solid, value, values, own_weights, own_sources, i)
             _store(tile, LANES, at(row, column), size, whole, count, look_ahead(column, size, size))
             if both:
                 ahead = look_ahead(column, size, 3 * size)
                 for axis in range(3):
-                    _store(
-                        at(dx, axis * LANES),
-                        LANES,
-                        at(rows, axes[axis] + column),
-                        3 * size,
-                        whole,
-                        count,
-                        ahead,
-                    )
+                    _store(at(dx, axis * LANES), LANES, at(rows, axes[axis] + column), 3 * size, whole, count, ahead)
 
 
 @Kernel
 def evaluate(
-    xyz: Rows,
-    out: OutRows,
-    work: OutFloats,
-    solid: bool,
-    turn: int,
-    ring: int,
-    weights: Floats2,
-    sources: Ints2,
+    xyz: Rows, out: OutRows, work: OutFloats, solid: bool, turn: int, ring: int, weights: Floats2, sources: Ints2
 ) -> None:
     _stream(xyz, out, out, work, solid, turn, ring, weights, sources, False)
 

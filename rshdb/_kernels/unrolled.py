@@ -20,9 +20,7 @@ _LMAX = 6
 SIZE = (_LMAX + 1) ** 2
 ROOM = 7 * SIZE + 1
 # Which harmonics feed which depends only on where the constants are zero.
-_SOURCES = recurrences.tables(
-    np.arange(2.0 * SIZE) + [[0], [0], [1]], _LMAX, Flat(np.arange(SIZE), np.ones(SIZE))
-)[1]
+_SOURCES = recurrences.tables(np.arange(2.0 * SIZE) + [[0], [0], [1]], _LMAX, Flat(np.arange(SIZE), np.ones(SIZE)))[1]
 
 
 def tables(weights: Array, slots: Array) -> tuple[Array, Array]:
@@ -80,12 +78,7 @@ def _run(
     total, size = out.shape
     values = vectors(work)
     block = at(values, size)
-    results = (
-        values,
-        at(block, turn * size),
-        at(block, (turn + 1) % 3 * size),
-        at(block, (turn + 2) % 3 * size),
-    )
+    results = (values, at(block, turn * size), at(block, (turn + 1) % 3 * size), at(block, (turn + 2) % 3 * size))
     following = batch_point(xyz, 0, total, solid, turn)
     known = on_stack(SIZE, following[0])
     for first in range(0, total, LANES):
@@ -99,21 +92,12 @@ def _run(
 
 
 @Kernel
-def evaluate(
-    xyz: Rows, out: OutRows, work: OutFloats, solid: bool, turn: int, weights: Floats2, slots: Ints
-) -> None:
+def evaluate(xyz: Rows, out: OutRows, work: OutFloats, solid: bool, turn: int, weights: Floats2, slots: Ints) -> None:
     _run(xyz, out, out, work, solid, turn, weights, slots, False)
 
 
 @Kernel
 def evaluate_gradients(
-    xyz: Rows,
-    out: OutRows,
-    gradient: OutRows,
-    work: OutFloats,
-    solid: bool,
-    turn: int,
-    weights: Floats2,
-    slots: Ints,
+    xyz: Rows, out: OutRows, gradient: OutRows, work: OutFloats, solid: bool, turn: int, weights: Floats2, slots: Ints
 ) -> None:
     _run(xyz, out, gradient, work, solid, turn, weights, slots, True)

@@ -24,9 +24,7 @@ def monomials(l: int, m: int) -> list[tuple[int, int, int]]:
     u0 = int(m < 0)
     t0 = (m + u0) % 2
     return [
-        (t0 + 2 * (n - i), u0 + 2 * i, l - t0 - u0 - 2 * n)
-        for n in range((l - t0 - u0) // 2 + 1)
-        for i in range(n + 1)
+        (t0 + 2 * (n - i), u0 + 2 * i, l - t0 - u0 - 2 * n) for n in range((l - t0 - u0) // 2 + 1) for i in range(n + 1)
     ]
 
 

@@ -41,11 +41,16 @@ def couplings(j: tuple[int, ...]) -> Array:
     return found[~left.any(axis=1)]
 
 
+def orders(j: list[int], dtype: type = np.int16) -> list[Any]:
+    """All n orders of a block's cells, as arrays that broadcast to its shape."""
+    free: tuple[Any, ...] = np.ix_(*(np.arange(-l, l + 1).astype(dtype) for l in j[:-1]))
+    return [*free, -sum(free)]
+
+
 def within_bounds(k: Array) -> Array:
     """For each cell of a block, whether |m_n| ≤ j_n and |m_a + m_b| ≤ j_a + j_b - 2 k_ab."""
     j = k.sum(axis=1).tolist()
-    m = list(np.ix_(*(np.arange(-l, l + 1, dtype=np.int16) for l in j[:-1])))
-    m.append(-sum(m))
+    m = orders(j)
     inside = abs(m[-1]) <= j[-1]
     for a, b in itertools.combinations(range(len(j)), 2):
         inside &= abs(m[a] + m[b]) <= j[a] + j[b] - 2 * int(k[a, b])

@@ -1,6 +1,6 @@
 """What the two containers offer to the store."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 from .files import File
@@ -19,7 +19,7 @@ Decoder = Callable[[int, int], Any]
 
 
 class Container(Protocol):
-    attributes: Mapping[str, Any]
+    attributes: dict[str, Any]
 
     def hold(self, names: list[str]) -> None:
         """Open the files of these arrays."""

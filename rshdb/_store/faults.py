@@ -38,6 +38,4 @@ def reporting(path: str, part: str) -> Iterator[None]:
         cause = " ".join(f"{type(error).__name__}: {error}".split())
         if isinstance(error, OSError) and error.errno in (12, 23, 24):  # ENOMEM, ENFILE, EMFILE
             raise StoreError(f"the store {path} cannot be read: {cause}. Raise the ulimit.") from error
-        raise StoreError(
-            f"the store {path} is damaged: {part} cannot be read ({cause}). {_REBUILD}"
-        ) from error
+        raise StoreError(f"the store {path} is damaged: {part} cannot be read ({cause}). {_REBUILD}") from error

@@ -15,9 +15,7 @@ _FILTERS = {1, 2, 3, 4, 32000}
 class Hdf5:
     def __init__(self, path: str) -> None:
         self._file = File.open(path)
-        if not any(
-            self._file.read(offset, 8) == _SIGNATURE for offset in (0, *(512 << n for n in range(16)))
-        ):
+        if not any(self._file.read(offset, 8) == _SIGNATURE for offset in (0, *(512 << n for n in range(16)))):
             raise Foreign("it is neither an HDF5 file nor a Zarr folder")
         with self._open() as root:
             self.attributes = {name: root.attrs[name] for name in (TEXT, CHECKSUM) if name in root.attrs}
@@ -55,9 +53,7 @@ def _dataset(root: Any, name: str, spec: ArraySpec) -> Any:
     if dataset.shape != (spec.length,) or dataset.dtype.newbyteorder("<") != spec.dtype:
         raise Damaged(f"the array {name} does not have the shape and type in the manifest")
     if unknown := set(_filters(dataset)) - _FILTERS:
-        raise Damaged(
-            f"the array {name} needs the plug-in filter {min(unknown)}, and rshdb loads no plug-ins"
-        )
+        raise Damaged(f"the array {name} needs the plug-in filter {min(unknown)}, and rshdb loads no plug-ins")
     return dataset
 
 

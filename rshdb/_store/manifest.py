@@ -89,11 +89,7 @@ def parse(attributes: Mapping[str, Any]) -> Manifest:
         )
     arrays = {name: ArraySpec(**spec) for name, spec in fields["arrays"].items()}
     manifest = Manifest(
-        fields["release"],
-        Limits.from_dict(fields["limits"]),
-        fields["digest"],
-        arrays,
-        fields["format_version"],
+        fields["release"], Limits.from_dict(fields["limits"]), fields["digest"], arrays, fields["format_version"]
     )
     if not (
         manifest.format_version >= 1

@@ -25,9 +25,7 @@ def workspace(target: Path, *, wait: bool) -> Iterator[Path]:
     try:
         lock.acquire(timeout=-1 if wait else 0)
     except Timeout:
-        raise StoreError(
-            f"another process is writing {target}. Wait for it, or choose another path."
-        ) from None
+        raise StoreError(f"another process is writing {target}. Wait for it, or choose another path.") from None
     try:
         if folder.is_symlink():
             raise StoreError(f"{folder} is a link, and rshdb needs that name for its own work. Remove it.")
@@ -69,9 +67,7 @@ def _is_store(path: Path) -> bool:
     if not path.is_dir():
         return head.startswith(b"\x89HDF")
     tables = ("gaunt_", "generalized_", "dunlap_", "cartesian_", "wigner_", "harmonics_")
-    return all(
-        entry == marker or (entry.is_dir() and entry.name.startswith(tables)) for entry in path.iterdir()
-    )
+    return all(entry == marker or (entry.is_dir() and entry.name.startswith(tables)) for entry in path.iterdir())
 
 
 def check_space(target: Path, size: int) -> None:

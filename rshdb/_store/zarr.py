@@ -16,9 +16,7 @@ SHARD = ("c", "0")
 _BYTES = {"name": "bytes", "configuration": {"endian": "little"}}
 # Codecs that only transform bytes. Any other could run code, as a pickle does, or load a plug-in.
 _CODECS = {"bytes", "sharding_indexed", "transpose", "crc32c", "gzip", "zstd", "blosc"}
-_CODECS |= {
-    f"numcodecs.{name}" for name in ("blosc", "bz2", "gzip", "lz4", "lzma", "shuffle", "zlib", "zstd")
-}
+_CODECS |= {f"numcodecs.{name}" for name in ("blosc", "bz2", "gzip", "lz4", "lzma", "shuffle", "zlib", "zstd")}
 
 
 def array_metadata(spec: ArraySpec, *, compressed: bool = False) -> dict[str, Any]:

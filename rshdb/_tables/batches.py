@@ -35,11 +35,7 @@ def operand(array: Array, shape: tuple[int, ...], dtype: type) -> Array | _Copie
             return array if len(shape) == 1 else array.reshape(math.prod(shape), width)
     elif array.size == width:
         array = np.array(array, dtype, order="C")
-    return (
-        array.reshape(1, width)
-        if array.size == width
-        else _Copied(np.broadcast_to(array, (*shape, width)), dtype)
-    )
+    return array.reshape(1, width) if array.size == width else _Copied(np.broadcast_to(array, (*shape, width)), dtype)
 
 
 def leading_shape(**arrays: Array) -> tuple[int, ...]:
@@ -50,9 +46,7 @@ def leading_shape(**arrays: Array) -> tuple[int, ...]:
         return np.broadcast_shapes(*shapes)
     except ValueError:
         listed = " and ".join(f"{name} {shape}" for name, shape in zip(arrays, shapes, strict=True))
-        raise ValueError(
-            f"the leading axes of {listed} do not broadcast; insert an axis with [:, None]"
-        ) from None
+        raise ValueError(f"the leading axes of {listed} do not broadcast; insert an axis with [:, None]") from None
 
 
 def apply(
@@ -71,15 +65,11 @@ def apply(
         run(partial(_apply_to_range, kernel, results, room, tables), operands, len(results[0]), cost, threads)
 
 
-def _apply_to_range(
-    kernel: Any, results: Any, room: int, tables: Any, start: int, stop: int, *rows: Array
-) -> None:
+def _apply_to_range(kernel: Any, results: Any, room: int, tables: Any, start: int, stop: int, *rows: Array) -> None:
     kernel(*rows, *[result[start:stop] for result in results], workspace(room), *tables)
 
 
-def run(
-    work: Callable[..., None], operands: Sequence[Array | _Copied], total: int, cost: int, threads: Any
-) -> None:
+def run(work: Callable[..., None], operands: Sequence[Array | _Copied], total: int, cost: int, threads: Any) -> None:
     """Call `work(start, stop, *rows)` on ranges that cover `total` rows, which cost `cost` numbers each."""
     if threads == 1 and total and _Copied not in map(type, operands):
         work(0, total, *operands)

@@ -45,9 +45,7 @@ class Cartesian(Table):
     def complex(self, l: int) -> Array:
         """The same for r^l Y, by rising m. Only the Cartesian side follows the convention."""
         l = self._degree(l)
-        parts = self._unpack(
-            "cartesian_complex", layout.start(l), l, [(l, m) for m in range(-l, l + 1)], (0, 1, 2)
-        ).T
+        parts = self._unpack("cartesian_complex", layout.start(l), l, [(l, m) for m in range(-l, l + 1)], (0, 1, 2)).T
         parts /= self._scales(l)[:, None]
         m = np.arange(-l, l + 1)
         phase = np.where(m > 0, (-1.0) ** m, 1.0)
@@ -59,34 +57,21 @@ class Cartesian(Table):
         Its rows are for r^l S(l',m) with l' = l, then l-2, and so on. The first 2l+1 are a left inverse of C.
         """
         l, convention = self._degree(l), self._convention
-        rows = self._unpack(
-            "cartesian_inverse", layout.inverse_start(l), l, layout.inverse_rows(l), convention._axes
-        )
+        rows = self._unpack("cartesian_inverse", layout.inverse_start(l), l, layout.inverse_rows(l), convention._axes)
         shells, start = [], 0
         for lower in range(l, -1, -2):
             shells.append(rows[start + lower + convention.orders(lower)] / convention.factors(lower)[:, None])
             start += 2 * lower + 1
-        return (
-            np.concatenate(shells) / [float(scale.inverse()) for scale in convention._cartesian_scales(l)]
-            + 0.0
-        )
+        return np.concatenate(shells) / [float(scale.inverse()) for scale in convention._cartesian_scales(l)] + 0.0
 
     def exact(self, l: int, m: int) -> dict[tuple[int, int, int], Fraction]:
         """The non-zero D(t,u,v) of Ribaldone and Desmarais (2024): unnormalised, and in no convention but theirs."""
         l, m = check.harmonic(l, m)
         words, monomials = layout.words(self._limit), layout.monomials(self._degree(l), m)
         start = (layout.start(l) + (l + m) * layout.width(l)) * words
-        rows = (
-            self._store.integers("cartesian_exact")
-            .require(start, start + len(monomials) * words)
-            .reshape(-1, words)
-        )
+        rows = self._store.integers("cartesian_exact").require(start, start + len(monomials) * words).reshape(-1, words)
         numerators = [int.from_bytes(row.tobytes(), "little", signed=True) for row in rows]
-        return {
-            powers: Fraction(n, 2**l)
-            for powers, n in sorted(zip(monomials, numerators, strict=True))[::-1]
-            if n
-        }
+        return {powers: Fraction(n, 2**l) for powers, n in sorted(zip(monomials, numerators, strict=True))[::-1] if n}
 
     def integrals_to_spherical(
         self,
@@ -130,15 +115,9 @@ class Cartesian(Table):
         """Where the convention puts each monomial of the standard axes."""
         return {tuple(powers): n for n, powers in enumerate(self._convention.powers(l)[:, axes].tolist())}
 
-    def _unpack(
-        self, name: str, start: int, l: int, rows: list[tuple[int, int]], axes: tuple[int, ...]
-    ) -> Array:
+    def _unpack(self, name: str, start: int, l: int, rows: list[tuple[int, int]], axes: tuple[int, ...]) -> Array:
         """Stored rows with all their zeros, and the monomials in the convention's order."""
-        packed = (
-            self._store.floats(name)
-            .require(start, start + len(rows) * layout.width(l))
-            .reshape(len(rows), -1)
-        )
+        packed = self._store.floats(name).require(start, start + len(rows) * layout.width(l)).reshape(len(rows), -1)
         places, dense = self._places(l, axes), np.zeros((len(rows), layout.count(l)))
         for row, (_, m) in enumerate(rows):
             columns = [places[powers] for powers in layout.monomials(l, m)]
@@ -148,11 +127,7 @@ class Cartesian(Table):
     @memoised
     def _matrix(self, l: int) -> tuple[Array]:
         convention = self._convention
-        orders, scales, norm = (
-            convention.orders(l),
-            convention._cartesian_scales(l),
-            convention._exact_scale(l),
-        )
+        orders, scales, norm = (convention.orders(l), convention._cartesian_scales(l), convention._exact_scale(l))
         if all(scale == _ONE for scale in (norm, *scales)):
             rows = self._unpack(
                 "cartesian_real", layout.start(l), l, [(l, m) for m in range(-l, l + 1)], convention._axes
@@ -185,13 +160,7 @@ class Cartesian(Table):
         return np.concatenate(counts).cumsum(), np.concatenate(columns), np.concatenate(values)
 
     def _transform(
-        self,
-        array: Array,
-        ls: ArrayLike,
-        axes: list[int],
-        to_spherical: bool,
-        out: Array | None,
-        threads: int,
+        self, array: Array, ls: ArrayLike, axes: list[int], to_spherical: bool, out: Array | None, threads: int
     ) -> Array:
         degrees = check.degrees(ls)
         self._degree(max(degrees, default=0))
@@ -207,9 +176,7 @@ class Cartesian(Table):
         return _apply(matrix, array, last, out, threads)
 
 
-def _apply(
-    matrix: tuple[Array, Array, Array], array: Array, axis: int, out: Array | None, threads: int
-) -> Array:
+def _apply(matrix: tuple[Array, Array, Array], array: Array, axis: int, out: Array | None, threads: int) -> Array:
     from .._kernels.shells import transform
     from . import batches
 
@@ -217,7 +184,7 @@ def _apply(
     dtype = np.complex128 if array.dtype.kind == "c" else real
     result = batches.output(out, (*array.shape[:axis], size, *array.shape[axis + 1 :]), dtype, array)
     outer = math.prod(array.shape[:axis]) if result.size else 0
-    source = np.require(array, dtype, "CA").reshape(outer, array.size // max(1, outer)).view(real)
+    source = np.require(array, dtype, ["C", "A"]).reshape(outer, array.size // max(1, outer)).view(real)
     rows, kernel = result.reshape(outer, result.size // max(1, outer)).view(real), transform[real]
 
     def work(start: int, stop: int) -> None:

@@ -47,9 +47,7 @@ def _product(gaunt: Gaunt, factors: list[tuple[int, int]]) -> dict[int, tuple[fl
             for new in range(old + l, max(abs(old - l), abs(order + m)) - 1, -2):
                 coupling = gaunt.complex(new, order + m, old, order, l, m, conjugate_first=True)
                 terms[new].append((coupling * value, abs(coupling) * size))
-        product = {
-            new: (math.fsum(v for v, _ in parts), sum(s for _, s in parts)) for new, parts in terms.items()
-        }
+        product = {new: (math.fsum(v for v, _ in parts), sum(s for _, s in parts)) for new, parts in terms.items()}
         order += m
     return product
 
@@ -66,9 +64,7 @@ def complex_value(gaunt: Gaunt, ls: Sequence[int], ms: Sequence[int]) -> float:
         left, right = (_product(gaunt, half) for half in halves)
         value = math.fsum(left[l][0] * right[l][0] for l in left if l in right)
         size = sum(left[l][1] * right[l][1] for l in left if l in right)
-        if len(factors) == 2 or (
-            abs(value) > _CANCELLED * size and (len(factors) + 2) * 2**-53 * size < _ERROR / 2
-        ):
+        if len(factors) == 2 or (abs(value) > _CANCELLED * size and (len(factors) + 2) * 2**-53 * size < _ERROR / 2):
             return (-1) ** (sum(m for _, m in halves[0]) % 2) * value + 0.0
     return _phase(ms) * float(polar_integral([(l, abs(m)) for l, m in factors])) + 0.0
 
@@ -82,9 +78,7 @@ def polar(gaunt: Gaunt, ls: Sequence[int], ms: Sequence[int]) -> float:
     factors = sorted(zip(ls, ms, strict=True))
     choices: dict[int, tuple[int, ...]] = {0: ()}
     for _, m in factors:
-        choices = {
-            total + sign * m: (*chosen, sign * m) for total, chosen in choices.items() for sign in (1, -1)
-        }
+        choices = {total + sign * m: (*chosen, sign * m) for total, chosen in choices.items() for sign in (1, -1)}
     return _phase(ms) * complex_value(gaunt, sorted(ls), choices[0]) if 0 in choices else 0.0
 
 
@@ -92,15 +86,10 @@ def real_block(gaunt: Gaunt, ls: Sequence[int], orders: list[Array]) -> Array:
     """The standard real integrals for all the given orders of each degree."""
     once = cache(lambda factors: polar(gaunt, *zip(*factors, strict=True)))
     magnitudes = itertools.product(*(range(l + 1) for l in ls))
-    theta = np.array([once(tuple(sorted(zip(ls, ms, strict=True)))) for ms in magnitudes]).reshape(
-        [l + 1 for l in ls]
-    )
+    theta = np.array([once(tuple(sorted(zip(ls, ms, strict=True)))) for ms in magnitudes]).reshape([l + 1 for l in ls])
     # The mean over φ of the factors 2 cos mφ, 1 and 2 sin |m|φ is an integer, which a uniform grid finds.
     phi = np.linspace(0, 2 * np.pi, sum(ls) + 1, endpoint=False)
-    waves = [
-        np.where(m < 0, np.sin(-m * phi), np.cos(m * phi)) * (1 + (m != 0))
-        for m in (m[:, None] for m in orders)
-    ]
+    waves = [np.where(m < 0, np.sin(-m * phi), np.cos(m * phi)) * (1 + (m != 0)) for m in (m[:, None] for m in orders)]
     left, right = (
         reduce(lambda a, b: (a[:, None] * b).reshape(-1, len(phi)), half, np.ones((1, len(phi))))
         for half in (waves[: len(ls) // 2], waves[len(ls) // 2 :])

@@ -47,20 +47,14 @@ class Dunlap(Table):
         matrix, orders = check_coupling(k), check.integers(m, "m")
         j = matrix.sum(axis=1)
         if orders.shape != j.shape:
-            raise ValueError(
-                f"m must have one order for each of the {len(j)} centres, but has shape {orders.shape}"
-            )
+            raise ValueError(f"m must have one order for each of the {len(j)} centres, but has shape {orders.shape}")
         if ((orders > j) | (orders < -j)).any():
             raise ValueError(f"|m| must not exceed j, but m={orders.tolist()} and j={j.tolist()}")
         padded, first, centres = self._find(matrix)
         if orders.sum():
             return 0.0
-        found = layout.locate(
-            self._mask, first + layout.cell(padded, len(padded), centres, np.append(orders, 0))
-        )
-        return (
-            0.0 if found == ZERO else int(self._values(int(found), 1)[0]) / layout.denominator(matrix) + 0.0
-        )
+        found = layout.locate(self._mask, first + layout.cell(padded, len(padded), centres, np.append(orders, 0)))
+        return 0.0 if found == ZERO else int(self._values(int(found), 1)[0]) / layout.denominator(matrix) + 0.0
 
     def block(self, k: ArrayLike, *, integer: bool = False) -> Array:
         """V, or the exact integers I, over the first n-1 orders, indexed by m_i + j_i. The last is minus their sum."""
@@ -102,12 +96,8 @@ class Dunlap(Table):
             raise ValueError("alpha must be symmetric: give both alpha[i, j] and alpha[j, i]")
         self._check_limit([min(l, sum(degrees) - l) for l in degrees])
         if max(degrees) > 100:
-            raise ValueError(
-                f"Dunlap's unnormalised harmonics underflow at the degree {max(degrees)}; keep to 100"
-            )
-        solids = [
-            _solid_harmonics(point, l) for point, l in zip(points.astype(np.float64), degrees, strict=True)
-        ]
+            raise ValueError(f"Dunlap's unnormalised harmonics underflow at the degree {max(degrees)}; keep to 100")
+        solids = [_solid_harmonics(point, l) for point, l in zip(points.astype(np.float64), degrees, strict=True)]
         rows, pairs = orders.reshape(-1, n), np.triu_indices(n, 1)
         total = np.zeros(len(rows), np.complex128)
         for j in itertools.product(*(range(min(l, sum(degrees) - l) + 1) for l in degrees)):
@@ -135,9 +125,7 @@ class Dunlap(Table):
             limits = [min(limit, lmax) for limit in limits]
         by_centres = np.array([-1, -1, -1, *limits], np.int64)
         by_centres.flags.writeable = False
-        return DunlapView(
-            by_centres, self._index, self._mask, self._store.integers("dunlap_values").whole(-1)
-        )
+        return DunlapView(by_centres, self._index, self._mask, self._store.integers("dunlap_values").whole(-1))
 
     @lazy
     def _index(self) -> Array:
@@ -152,9 +140,7 @@ class Dunlap(Table):
 
     def _check_limit(self, j: Sequence[int]) -> None:
         if len(j) > DUNLAP_CENTRES[-1]:
-            raise ValueError(
-                f"stores hold up to 6 centres, not {len(j)}; build_tables.dunlap_block computes any block"
-            )
+            raise ValueError(f"stores hold up to 6 centres, not {len(j)}; build_tables.dunlap_block computes any block")
         place = DUNLAP_CENTRES.index(max(3, len(j)))
         if max(j) > self._limit[place]:
             needed = (*self._limit[:place], max(j), *self._limit[place + 1 :])
@@ -175,13 +161,10 @@ class Dunlap(Table):
         j, stored = k.sum(axis=1).tolist(), [layout.digit(centres, c) for c in range(len(k))]
         count = math.prod(2 * j[a] + 1 for a in stored[:-1]) // 2 + 1
         words = self._store.integers("dunlap_mask").require(first // 32 * 2, (first + count + 31) // 32 * 2)
-        inside = np.unpackbits(words[::2].astype("<u4").view(np.uint8), count=count, bitorder="little").view(
-            bool
-        )
+        inside = np.unpackbits(words[::2].astype("<u4").view(np.uint8), count=count, bitorder="little").view(bool)
         half = np.zeros(count, np.int64)
-        half[inside] = self._values(int(words[1]), np.count_nonzero(inside))
-        m = list(np.ix_(*(np.arange(-l, l + 1) for l in j[:-1])))
-        m.append(-sum(m))
+        half[inside] = self._values(int(words[1]), int(inside.sum()))
+        m = layout.orders(j, np.int64)
         block = np.where(abs(m[-1]) <= j[-1], half.take(layout.cell(k, len(k), centres, m), mode="clip"), 0)
         return block if len(matrix) > 2 else np.fliplr(block).diagonal().copy()
 
@@ -192,11 +175,7 @@ class Dunlap(Table):
         blocks = np.array([divide(self._integers(k), k) for k in ks])
         used = blocks.any(axis=0)
         cells = np.argwhere(used) - np.array(j[:-1])
-        return (
-            ks[:, *np.triu_indices(len(j), 1)],
-            np.column_stack([cells, -cells.sum(axis=1)]),
-            blocks[:, used],
-        )
+        return (ks[:, *np.triu_indices(len(j), 1)], np.column_stack([cells, -cells.sum(axis=1)]), blocks[:, used])
 
 
 def _row_sums(j: ArrayLike, name: str = "j") -> tuple[int, ...]:
@@ -239,7 +218,5 @@ def _solid_harmonics(point: Array, lmax: int) -> Array:
     table[0, 0] = 1
     for l in range(1, lmax + 1):  # times (z + t (x+iy)/2 - (x-iy)/2t) / l
         below = table[l - 1]
-        table[l] = (
-            z * below + (x + 1j * y) / 2 * np.roll(below, 1) - (x - 1j * y) / 2 * np.roll(below, -1)
-        ) / l
+        table[l] = (z * below + (x + 1j * y) / 2 * np.roll(below, 1) - (x - 1j * y) / 2 * np.roll(below, -1)) / l
     return table

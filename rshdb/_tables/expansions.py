@@ -38,9 +38,7 @@ class Expansions(Table):
         angular = self._harmonics.real(waves, lmax, threads=threads) * self._closure(lmax)
         arguments = _lengths(waves)[..., None] * distances
         radial = spherical_jn(np.arange(lmax + 1), np.where(arguments < 1e-300, 0, arguments))
-        np.multiply(
-            (radial * np.array([1, 1j, -1, -1j])[np.arange(lmax + 1) % 4])[..., ls], angular, out=result
-        )
+        np.multiply((radial * np.array([1, 1j, -1, -1j])[np.arange(lmax + 1) % 4])[..., ls], angular, out=result)
         return batches.deliver(result, out)
 
     def multipoles(
@@ -49,23 +47,18 @@ class Expansions(Table):
         """Σ q r^l S over point charges, about the origin: (N,)."""
         return self._harmonics.project(charges, xyz, lmax, solid=True, out=out, threads=threads)
 
-    def potential(
-        self, moments: ArrayLike, xyz: ArrayLike, *, out: Array | None = None, threads: int = 1
-    ) -> Array:
+    def potential(self, moments: ArrayLike, xyz: ArrayLike, *, out: Array | None = None, threads: int = 1) -> Array:
         """Σ q / |r - r'| from the `multipoles`, at points farther from the origin than every charge."""
         (given, lmax), points = check.expansion(moments, "moments"), check.points(xyz)
         dtype = np.complex128 if given.dtype.kind == "c" else check.float_type(given, points)
         result = batches.output(out, batches.leading_shape(moments=given, xyz=points), dtype)
         r = _lengths(points.astype(np.float64))[..., None]
         if not r.all():
-            raise ValueError(
-                "the multipole series has no value at the origin; give points outside the charges"
-            )
+            raise ValueError("the multipole series has no value at the origin; give points outside the charges")
         weights = self._closure(self._harmonics._degree(lmax)) / (2 * labels(lmax)[0] + 1)
         # S / r^(l+1) is the solid harmonic at the inverted point, over r.
         result[...] = (
-            self._harmonics.synthesize(given * weights, points / r / r, solid=True, threads=threads)
-            / r[..., 0]
+            self._harmonics.synthesize(given * weights, points / r / r, solid=True, threads=threads) / r[..., 0]
         )
         return batches.deliver(result, out)
 

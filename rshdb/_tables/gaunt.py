@@ -47,9 +47,7 @@ class Gaunt(Table):
         self._ready, self._shift = self._real.ready, self._real.shift
         self._factors: dict[int, dict[int, float]] = {}
 
-    def real(
-        self, l1: ArrayLike, m1: ArrayLike, l2: ArrayLike, m2: ArrayLike, l3: ArrayLike, m3: ArrayLike
-    ) -> Any:
+    def real(self, l1: ArrayLike, m1: ArrayLike, l2: ArrayLike, m2: ArrayLike, l3: ArrayLike, m3: ArrayLike) -> Any:
         """∫ S(l1,m1) S(l2,m2) S(l3,m3) dΩ: a float, or an array if the arguments are arrays, which broadcast."""
         if type(l1) is type(m1) is type(l2) is type(m2) is type(l3) is type(m3) is int:
             # The short way, for degrees that have been seen and values that have been checked.
@@ -86,9 +84,7 @@ class Gaunt(Table):
             return self._lookup(arguments, "BRA_KET" if conjugate_first else "COMPLEX")
         _, a, _, b, _, c = triple = _triple(arguments)
         value, found = self._stored(*triple)
-        ulps = (
-            0 if found == ZERO else int(self._store.array("gaunt_ulps", "|i1").require(found, found + 1)[0])
-        )
+        ulps = 0 if found == ZERO else int(self._store.array("gaunt_ulps", "|i1").require(found, found + 1)[0])
         value = layout.complex_value(value, ulps, -a if conjugate_first else a, b, c)
         return 0.0 - value if conjugate_first and a % 2 else value
 
@@ -114,13 +110,7 @@ class Gaunt(Table):
         return self._products.sparse(lmax)
 
     def multiply(
-        self,
-        a: ArrayLike,
-        b: ArrayLike,
-        lmax: int | None = None,
-        *,
-        out: Array | None = None,
-        threads: int = 1,
+        self, a: ArrayLike, b: ArrayLike, lmax: int | None = None, *, out: Array | None = None, threads: int = 1
     ) -> Array:
         """The coefficients of the product of two expansions, whole or up to lmax. Leading axes broadcast."""
         return self._products.multiply(a, b, lmax, out, threads)
@@ -162,9 +152,7 @@ class Gaunt(Table):
         arrays = [check.integers(value, name) for value, name in zip(arguments, _NAMES, strict=True)]
         shape = np.broadcast(*arrays).shape
         check.check_size(shape, 56)
-        columns = [
-            (array if array.shape == shape else np.broadcast_to(array, shape)).reshape(-1) for array in arrays
-        ]
+        columns = [(array if array.shape == shape else np.broadcast_to(array, shape)).reshape(-1) for array in arrays]
         result, ulps = np.empty(math.prod(shape)), self._store.array("gaunt_ulps", "|i1")
         values = self._real.values[: len(ulps.values)]
         tables = self._index, values, ulps.values, flatten(self._convention, 2 * self._limit).factors
@@ -200,9 +188,7 @@ def _triple(arguments: tuple[Any, ...]) -> tuple[int, int, int, int, int, int]:
 
 def term_arrays(terms: list[tuple[int, int, float]], convention: Convention) -> tuple[Array, Array, Array]:
     """Terms (l, m, value) as three arrays, in the convention's order."""
-    ls, ms, values = (
-        np.array([term[n] for term in terms], kind) for n, kind in enumerate((np.int64, np.int64, float))
-    )
+    ls, ms, values = (np.array([term[n] for term in terms], kind) for n, kind in enumerate((np.int64, np.int64, float)))
     order = np.argsort(flatten(convention, int(ls.max(initial=0))).slots[ls * (ls + 1) + ms])
     return ls[order], ms[order], values[order]
 

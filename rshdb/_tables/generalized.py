@@ -86,9 +86,7 @@ class GeneralizedGaunt(Table):
         if len(degrees) == 2:
             return self._gaunt.expand(degrees[0], orders[0], degrees[1], orders[1])
         self._check([*degrees, sum(degrees)])
-        possible = reduce(
-            lambda sofar, m: {new for old in sofar for new in product_orders(old, m)}, orders, {0}
-        )
+        possible = reduce(lambda sofar, m: {new for old in sofar for new in product_orders(old, m)}, orders, {0})
         weight = self._weight(degrees, orders)
         terms = [
             (l, m, weight / self._weight([l], [m]) * value)
@@ -117,15 +115,9 @@ class GeneralizedGaunt(Table):
         real, complex_ = self._store.floats("generalized_real"), self._store.floats("generalized_complex")
         size = len(real.values)
         if lmax < self._limit:  # up to the first value of the next degree
-            size = (
-                int(layout.locate(*self._indexes, self._limit, (0, 0, lmax + 1, lmax + 1), (0, 0, 0, 0)))
-                - lmax
-                - 1
-            )
+            size = int(layout.locate(*self._indexes, self._limit, (0, 0, lmax + 1, lmax + 1), (0, 0, 0, 0))) - lmax - 1
         factors = flatten(self._convention, 3 * lmax).factors
-        return GeneralizedGauntView(
-            lmax, *self._indexes, real.require(0, size), complex_.require(0, size), factors
-        )
+        return GeneralizedGauntView(lmax, *self._indexes, real.require(0, size), complex_.require(0, size), factors)
 
     def _check(self, ls: Sequence[int]) -> None:
         if not 1 <= len(ls) <= _MOST_FACTORS:
@@ -149,11 +141,7 @@ class GeneralizedGaunt(Table):
         if len(ls) == 3:
             return self._gaunt._standard(*itertools.chain(*zip(ls, ms, strict=True)))
         weight = azimuthal_integral(ms)
-        return (
-            float(weight) * contraction.polar(self._gaunt, ls, [abs(m) for m in ms]) + 0.0
-            if weight.square
-            else 0.0
-        )
+        return float(weight) * contraction.polar(self._gaunt, ls, [abs(m) for m in ms]) + 0.0 if weight.square else 0.0
 
     def _complex(self, ls: list[int], ms: list[int]) -> float:
         self._check(ls)
@@ -168,8 +156,7 @@ class GeneralizedGaunt(Table):
         if found == ZERO:
             return 0.0, 0.0
         real, complex_ = (
-            self._store.floats(f"generalized_{kind}").require(found, found + 1)
-            for kind in ("real", "complex")
+            self._store.floats(f"generalized_{kind}").require(found, found + 1) for kind in ("real", "complex")
         )
         return float(real[0]), float(complex_[0])
 
@@ -186,7 +173,5 @@ def _for_each(function: Callable[[list[int], list[int]], float], ls: ArrayLike, 
     degrees, orders = _factors(ls, ms)
     if degrees.ndim == 1:
         return function(degrees.tolist(), orders.tolist())
-    values = [
-        function(degrees[index].tolist(), orders[index].tolist()) for index in np.ndindex(degrees.shape[:-1])
-    ]
+    values = [function(degrees[index].tolist(), orders[index].tolist()) for index in np.ndindex(degrees.shape[:-1])]
     return np.array(values, np.float64).reshape(degrees.shape[:-1])

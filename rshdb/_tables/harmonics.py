@@ -42,12 +42,8 @@ class Harmonics(Table):
         self, xyz: ArrayLike, lmax: int, *, derivatives: Literal[0] = 0, out: Any = None, threads: int = 1
     ) -> Array: ...
     @overload
-    def real(
-        self, xyz: ArrayLike, lmax: int, *, derivatives: int, out: Any = None, threads: int = 1
-    ) -> Any: ...
-    def real(
-        self, xyz: ArrayLike, lmax: int, *, derivatives: int = 0, out: Any = None, threads: int = 1
-    ) -> Any:
+    def real(self, xyz: ArrayLike, lmax: int, *, derivatives: int, out: Any = None, threads: int = 1) -> Any: ...
+    def real(self, xyz: ArrayLike, lmax: int, *, derivatives: int = 0, out: Any = None, threads: int = 1) -> Any:
         """S in the directions of `xyz` (..., 3), which need not be unit vectors: (..., N).
 
         With `derivatives=1`, a tuple that adds the gradients (..., 3, N); with 2, also the Hessians
@@ -60,12 +56,8 @@ class Harmonics(Table):
         self, xyz: ArrayLike, lmax: int, *, derivatives: Literal[0] = 0, out: Any = None, threads: int = 1
     ) -> Array: ...
     @overload
-    def solid(
-        self, xyz: ArrayLike, lmax: int, *, derivatives: int, out: Any = None, threads: int = 1
-    ) -> Any: ...
-    def solid(
-        self, xyz: ArrayLike, lmax: int, *, derivatives: int = 0, out: Any = None, threads: int = 1
-    ) -> Any:
+    def solid(self, xyz: ArrayLike, lmax: int, *, derivatives: int, out: Any = None, threads: int = 1) -> Any: ...
+    def solid(self, xyz: ArrayLike, lmax: int, *, derivatives: int = 0, out: Any = None, threads: int = 1) -> Any:
         """As `real`, for the polynomials r^l S."""
         return self._evaluate(xyz, lmax, True, derivatives, out, threads)
 
@@ -121,9 +113,7 @@ class Harmonics(Table):
         given = given[..., None]
         shape, size = batches.leading_shape(weights=given, xyz=points), (lmax + 1) ** 2
         if given.size > 1 and points.size > 3 and math.prod(shape) > max(given.size, points.size // 3):
-            raise ValueError(
-                f"weights {given.shape[:-1]} must have one entry for each point in xyz {points.shape}"
-            )
+            raise ValueError(f"weights {given.shape[:-1]} must have one entry for each point in xyz {points.shape}")
         real = check.float_type(points) if type(weights) in (int, float) else check.float_type(given, points)
         result = batches.output(out, (size,), real)
         kernel, tables = kernels.project[real], self._view(lmax)
@@ -143,9 +133,7 @@ class Harmonics(Table):
         """The argument of `rshdb.jit.harmonics` and its siblings, for the degrees 0 to lmax."""
         return self._view(self._degree(lmax))
 
-    def _evaluate(
-        self, xyz: ArrayLike, lmax: int, solid: bool, derivatives: int, out: Any, threads: int
-    ) -> Any:
+    def _evaluate(self, xyz: ArrayLike, lmax: int, solid: bool, derivatives: int, out: Any, threads: int) -> Any:
         points, lmax = check.points(xyz), self._degree(lmax)
         shape, size, real = points.shape[:-1], (lmax + 1) ** 2, check.float_type(points)
         inputs = (operand(points, shape, real),)
@@ -189,9 +177,7 @@ class Harmonics(Table):
         return HarmonicsView(self._convention._axes[0], *self._tables(lmax, self._convention))
 
     @memoised
-    def _method(
-        self, lmax: int, solid: bool, gradients: bool, real: type
-    ) -> tuple[Any, int, tuple[Any, ...]]:
+    def _method(self, lmax: int, solid: bool, gradients: bool, real: type) -> tuple[Any, int, tuple[Any, ...]]:
         """The fastest kernel for the job, the vectors of room that it needs, and its tables."""
         turn, weights, sources = self._view(lmax)
         if len(weights) <= unrolled.SIZE:

@@ -78,9 +78,7 @@ class Products(Table):
         return batches.deliver(result, out)
 
     def _multiply_complex(self, a: Array, b: Array, lmax: int | None, out: Any, threads: int) -> Array:
-        real, imaginary = (
-            self.multiply(part.astype(np.float64), b, lmax, None, threads) for part in (a.real, a.imag)
-        )
+        real, imaginary = (self.multiply(part.astype(np.float64), b, lmax, None, threads) for part in (a.real, a.imag))
         result = batches.output(out, real.shape, np.complex128)
         return batches.deliver(np.add(real, 1j * imaginary, out=result), out)
 

@@ -59,9 +59,7 @@ class Rotations(Table):
             raise ValueError(f"rotation matrices are float32 or float64, not {np.dtype(real)}")
         shapes = [(*shape, 2 * l + 1, 2 * l + 1) for l in range(lmax + 1)]
         if out is not None:
-            results = [
-                batches.output(part, shape, real, rows) for part, shape in zip(outs, shapes, strict=True)
-            ]
+            results = [batches.output(part, shape, real, rows) for part, shape in zip(outs, shapes, strict=True)]
             for l in reversed(range(lmax + 1)):  # an undefined degree is refused before anything is written
                 self._fill(rows, results[l].reshape(-1), l, l, threads)
             return list(map(batches.deliver, results, outs))
@@ -88,9 +86,7 @@ class Rotations(Table):
             lmax = self._degree(degrees.max(initial=0))
             check.check_shells(given, check.axis_of(given, -1), int((2 * degrees + 1).sum()), "pure")
         if given.dtype.kind == "c":
-            return batches.by_parts(
-                lambda part: self.rotate(part, rotation, ls=ls, threads=threads), given, out
-            )
+            return batches.by_parts(lambda part: self.rotate(part, rotation, ls=ls, threads=threads), given, out)
         view, matrices = self._view(self._degree(lmax)), orthogonal.rows_of(rotation)
         shape, size = batches.leading_shape(coefficients=given, rotation=matrices), given.shape[-1]
         real = check.float_type(given)
@@ -105,14 +101,7 @@ class Rotations(Table):
         return self._wigner(l, {"alpha": 0, "beta": beta, "gamma": 0}, False, out, threads)
 
     def wigner_D(
-        self,
-        l: int,
-        alpha: ArrayLike,
-        beta: ArrayLike,
-        gamma: ArrayLike,
-        *,
-        out: Array | None = None,
-        threads: int = 1,
+        self, l: int, alpha: ArrayLike, beta: ArrayLike, gamma: ArrayLike, *, out: Array | None = None, threads: int = 1
     ) -> Array:
         """exp(-imα) d(m,n,β) exp(-inγ), for the active rotation Rz(α) Ry(β) Rz(γ). No convention applies."""
         return self._wigner(l, {"alpha": alpha, "beta": beta, "gamma": gamma}, True, out, threads)

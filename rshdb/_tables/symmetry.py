@@ -29,9 +29,7 @@ def group_sum(operations: Any, characters: Any) -> tuple[Array, Array]:
     table = _multiplication_table(matrices)
     for _ in range(2):  # the mean of R(gh) R(h)ᵀ over h has the square of the error of R(g)
         matrices = orthogonal.nearest((matrices[table] @ matrices.swapaxes(1, 2)).mean(axis=1))
-    return matrices, _weights(
-        given.astype(np.complex128) if given.imag.any() else given.real.astype(np.float64), table
-    )
+    return matrices, _weights(given.astype(np.complex128) if given.imag.any() else given.real.astype(np.float64), table)
 
 
 def _multiplication_table(matrices: Array) -> Array:
@@ -39,9 +37,7 @@ def _multiplication_table(matrices: Array) -> Array:
     overlaps = flat @ flat.T - 4 * np.eye(len(flat))
     first, second = np.unravel_index(overlaps.argmax(), overlaps.shape)
     if first != second and abs(flat[first] - flat[second]).max() < _TOLERANCE:
-        raise ValueError(
-            f"the operations do not form a group: {first} and {second} are the same. List each once."
-        )
+        raise ValueError(f"the operations do not form a group: {first} and {second} are the same. List each once.")
     table = np.empty((len(flat), len(flat)), np.int64)
     for g, matrix in enumerate(matrices):
         products = (matrix @ matrices).reshape(-1, 9)
@@ -94,9 +90,7 @@ def basis(projector: Array) -> Array:
         pivot = int((left > left.max() / np.e).argmax())
         columns[pivot] = column = rest[:, pivot] / np.sqrt(left[pivot])
         rest -= np.outer(column, column.conj())
-    result = (
-        np.array([columns[pivot] for pivot in sorted(columns)], projector.dtype).reshape(-1, len(projector)).T
-    )
+    result = np.array([columns[pivot] for pivot in sorted(columns)], projector.dtype).reshape(-1, len(projector)).T
     return without_noise(result)
 
 

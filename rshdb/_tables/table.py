@@ -53,9 +53,7 @@ class Table:
         store = self._store.manifest.release or self._store.path
         limit = "" if self._limit is None else f", limit {spell(self._limit)}"
         calls = ", ".join(name for name in dir(self) if not name.startswith("_"))
-        return (
-            f"<rshdb {type(self).__name__} of {store}{limit}, convention {self._convention.name!r}: {calls}>"
-        )
+        return f"<rshdb {type(self).__name__} of {store}{limit}, convention {self._convention.name!r}: {calls}>"
 
 
 def memoised(method: F) -> F:

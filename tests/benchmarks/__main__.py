@@ -32,9 +32,7 @@ def plot(rows, path):
     axes.plot([row["target"] for row in rows], labels, "k|", markersize=11, markeredgewidth=2, label="target")
     for y, row in enumerate(rows):
         axes.text(1.08 * max(row["ratio"], row["target"]), y, f"{row['ratio']:.3g}×", va="center", fontsize=8)
-    axes.set(
-        xscale="log", xlim=(0.8, 2 * max(ratios)), xlabel="times faster than the fastest peer, on one thread"
-    )
+    axes.set(xscale="log", xlim=(0.8, 2 * max(ratios)), xlabel="times faster than the fastest peer, on one thread")
     axes.margins(y=0.02)
     axes.legend(loc="lower right")
     figure.savefig(path, dpi=110)
@@ -43,29 +41,19 @@ def plot(rows, path):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", help=", ".join(GROUPS))
-    parser.add_argument(
-        "--toy", action="store_true", help="tiny sizes, only to see that it all runs and agrees"
-    )
+    parser.add_argument("--toy", action="store_true", help="tiny sizes, only to see that it all runs and agrees")
     parser.add_argument("--plot", metavar="FILE")
     options = parser.parse_args()
     if unknown := set(options.groups) - set(GROUPS):
         parser.error(f"unknown group {unknown.pop()}; choose from {', '.join(GROUPS)}")
-    print(
-        f"Python {platform.python_version()}, "
-        + ", ".join(f"{name} {version(name)}" for name in PACKAGES)
-        + "."
-    )
-    print(
-        "The sphericart wheel is built without AVX. A limit is the time to fill a new array of the result's size."
-    )
+    print(f"Python {platform.python_version()}, " + ", ".join(f"{name} {version(name)}" for name in PACKAGES) + ".")
+    print("The sphericart wheel is built without AVX. A limit is the time to fill a new array of the result's size.")
     report, db = Report(options.toy), rshdb.open("core")
     for name in options.groups or GROUPS:
         GROUPS[name](report, db)
     missed = [row["job"] for row in report.rows if row["missed"]]
     print(
-        "\nToy sizes: the ratios mean nothing."
-        if options.toy
-        else f"\nTargets missed: {'; '.join(missed) or 'none'}."
+        "\nToy sizes: the ratios mean nothing." if options.toy else f"\nTargets missed: {'; '.join(missed) or 'none'}."
     )
     if options.plot:
         plot(report.rows, options.plot)

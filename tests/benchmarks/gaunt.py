@@ -58,9 +58,7 @@ def lookups(report, db):
     expected = np.array(peer())
     agree(db.gaunt.real(*columns), expected, 1e-14)
     agree(_user_loop(view, *columns), expected, 1e-14)
-    arrays, compiled, theirs = report.time(
-        lambda: db.gaunt.real(*columns), lambda: _user_loop(view, *columns), peer
-    )
+    arrays, compiled, theirs = report.time(lambda: db.gaunt.real(*columns), lambda: _user_loop(view, *columns), peer)
     report.row(
         "10⁶ random non-zero lookups, l ≤ 16, as arrays",
         arrays / count,
@@ -68,9 +66,7 @@ def lookups(report, db):
         50,
         label="Gaunt lookups, arrays",
     )
-    report.row(
-        "the same from an `@njit` loop", compiled / count, theirs / count, 100, label="Gaunt lookups, numba"
-    )
+    report.row("the same from an `@njit` loop", compiled / count, theirs / count, 100, label="Gaunt lookups, numba")
     if shutil.which("cc"):
         report.row(
             "the same from C, `-O2`",
@@ -86,16 +82,11 @@ def lookups(report, db):
             lambda few=few: list(itertools.starmap(db.gaunt.real, few)), lambda few=few: peer(few)
         )
         target, label = (1, "one lookup from Python") if lmax == 16 else (None, None)
-        report.row(
-            f"one lookup from Python, l ≤ {lmax}", ours / len(few), theirs / len(few), target, label=label
-        )
+        report.row(f"one lookup from Python, l ≤ {lmax}", ours / len(few), theirs / len(few), target, label=label)
     cube = [(8, a, 8, b, 8, c) for a, b, c in itertools.product(range(-8, 9), repeat=3)]
     agree(db.gaunt.block(8, 8, 8).ravel(), peer(cube), 1e-14)
     report.row(
-        "`block(8, 8, 8)`",
-        *report.time(lambda: db.gaunt.block(8, 8, 8), lambda: peer(cube)),
-        100,
-        label="Gaunt block",
+        "`block(8, 8, 8)`", *report.time(lambda: db.gaunt.block(8, 8, 8), lambda: peer(cube)), 100, label="Gaunt block"
     )
 
 
@@ -118,13 +109,8 @@ def _product(report, db, lmax, count, target):
     a, b = np.random.default_rng(0).normal(size=(2, count, size))
     z, weights = np.polynomial.legendre.leggauss(2 * lmax + 1)
     phi = np.arange(4 * lmax + 1) * 2 * np.pi / (4 * lmax + 1)
-    grid = db.harmonics.real(
-        rshdb.directions(polar=np.arccos(z)[:, None], azimuth=phi).reshape(-1, 3), 2 * lmax
-    )
-    forward, back = (
-        grid[:, :size].T.copy(),
-        grid * np.repeat(weights * 2 * np.pi / len(phi), len(phi))[:, None],
-    )
+    grid = db.harmonics.real(rshdb.directions(polar=np.arccos(z)[:, None], azimuth=phi).reshape(-1, 3), 2 * lmax)
+    forward, back = (grid[:, :size].T.copy(), grid * np.repeat(weights * 2 * np.pi / len(phi), len(phi))[:, None])
 
     def on_grid():
         values = a @ forward
@@ -165,7 +151,5 @@ def builder(report, db):
         one, two, theirs = report.time(
             lambda: build(1), lambda: build(2), lambda: list(itertools.starmap(gaunt_real, rows)), budget=4
         )
-    report.row(
-        "the whole build, one thread", one / stored, theirs / len(rows), 10, label="building Gaunt values"
-    )
+    report.row("the whole build, one thread", one / stored, theirs / len(rows), 10, label="building Gaunt values")
     report.row("two threads, against one", two / stored, one / stored, 1.7)

@@ -17,9 +17,7 @@ def _points(count, dtype=np.float64):
     return np.random.default_rng(0).normal(size=(count, 3)).astype(dtype)
 
 
-def _case(
-    report, db, lmax, count, gradients=False, dtype=np.float64, target=None, threads=1, suffix="", reuse=False
-):
+def _case(report, db, lmax, count, gradients=False, dtype=np.float64, target=None, threads=1, suffix="", reuse=False):
     xyz, peer = _points(report.size(count, min(count, 40)), dtype), SphericalHarmonics(lmax)
     theirs = partial(peer.compute_with_gradients if gradients else peer.compute, xyz)
     ours = partial(db.harmonics.real, xyz, lmax, derivatives=int(gradients), threads=threads)
@@ -40,14 +38,9 @@ def _sweep(report, db, title, gradients, each, mean):
     for reuse, how in ((False, "new arrays"), (True, "reused arrays")):
         report.section(f"{title.capitalize()} into {how}, per point", "sphericart")
         cases = itertools.product((10**3, 10**5), DEGREES)
-        ratios = [
-            _case(report, db, lmax, count, gradients, target=each, reuse=reuse) for count, lmax in cases
-        ]
+        ratios = [_case(report, db, lmax, count, gradients, target=each, reuse=reuse) for count, lmax in cases]
         report.ratio(
-            f"geometric mean of {title}, {how}",
-            statistics.geometric_mean(ratios),
-            mean,
-            label=f"{title}, {how}",
+            f"geometric mean of {title}, {how}", statistics.geometric_mean(ratios), mean, label=f"{title}, {how}"
         )
 
 
@@ -89,17 +82,12 @@ def sums(report, db):
     xyz, peer = _points(report.size(10**5, 40)), SphericalHarmonics(10)
     coefficients, weights = np.random.default_rng(1).normal(size=121), xyz[:, 0].copy()
     jobs = {
-        "synthesize": (
-            lambda: db.harmonics.synthesize(coefficients, xyz),
-            lambda: peer.compute(xyz) @ coefficients,
-        ),
+        "synthesize": (lambda: db.harmonics.synthesize(coefficients, xyz), lambda: peer.compute(xyz) @ coefficients),
         "project": (lambda: db.harmonics.project(weights, xyz, 10), lambda: weights @ peer.compute(xyz)),
     }
     for name, (ours, theirs) in jobs.items():
         agree(ours(), theirs(), 1e-11)
-        report.row(
-            f"`{name}`, 10⁵ points", *(time / len(xyz) for time in report.time(ours, theirs)), 3, label=name
-        )
+        report.row(f"`{name}`, 10⁵ points", *(time / len(xyz) for time in report.time(ours, theirs)), 3, label=name)
 
 
 def growth(report, db):

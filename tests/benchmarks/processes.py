@@ -31,12 +31,12 @@ def start(report, db):
         stores["`large`, HDF5"] = build_tables.convert(large, Path(folder, "large.h5"))
         report.section("A new process: import, open and one Gaunt lookup", "`import numpy, h5py`")
         for name, path in stores.items():
-            code = f"import rshdb; assert rshdb.open({str(path)!r}).gaunt.real(1, -1, 1, 1, 2, -2) == 0.2185096861184158"
+            code = (
+                f"import rshdb; assert rshdb.open({str(path)!r}).gaunt.real(1, -1, 1, 1, 2, -2) == 0.2185096861184158"
+            )
             report.at_most(name, *report.time(_python(code), _python("import numpy, h5py"), budget=3), 1.5)
         report.section("Opening, within a process", "`core`")
-        report.at_most(
-            "`large`", *report.time(lambda: rshdb.open(large), lambda: rshdb.open(db.info.path)), 1.5
-        )
+        report.at_most("`large`", *report.time(lambda: rshdb.open(large), lambda: rshdb.open(db.info.path)), 1.5)
 
         report.section("A new process: the first harmonics call", "`import numba`")
         code = "import rshdb; assert rshdb.open().harmonics.real([0, 0, 1], 4)[2] > 0.48"
@@ -55,19 +55,14 @@ def sharing(report, db):
         return
     with tempfile.TemporaryDirectory() as folder:
         store = str(build_tables.build(report.size("full", "core"), Path(folder, "full.zarr")))
-        command, pipes = (
-            [sys.executable, "-c", _HOLD, store],
-            {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE},
-        )
+        command, pipes = ([sys.executable, "-c", _HOLD, store], {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE})
         readers = [subprocess.Popen(command, **pipes) for _ in range(8)]
         assert len({reader.stdout.readline() for reader in readers}) == 1
         sizes = [mapped_memory(reader.pid, store) for reader in readers]
         for reader in readers:
             reader.communicate(b"\n")
     rss, pss = (sum(size[name] for size in sizes) / 8e6 for name in ("Rss", "Pss"))
-    print(
-        "\n### Sharing\n\nEight processes each read all Gaunt, four-fold and Dunlap values of `full`. Each has"
-    )
+    print("\n### Sharing\n\nEight processes each read all Gaunt, four-fold and Dunlap values of `full`. Each has")
     print(f"{rss:.1f} MB of the store resident (RSS), and is charged {pss:.1f} MB for it (PSS).")
 
 

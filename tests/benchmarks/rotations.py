@@ -43,9 +43,7 @@ def _matrices(report, db, lmax, count, target=None, reuse=False, plotted=False):
         size = count * sum((2 * l + 1) ** 2 for l in range(lmax + 1))
         name += f"; limit {spell(report.time(lambda: np.ones(size), budget=0.1)[0] / count)}"
     job = f"`matrices`, lmax {lmax}, batch of {count:,}" + ", reused arrays" * reuse
-    report.row(
-        job, ours / count, best / count, target, name, f"rotation matrices, lmax {lmax}" if plotted else None
-    )
+    report.row(job, ours / count, best / count, target, name, f"rotation matrices, lmax {lmax}" if plotted else None)
 
 
 def rotate(report, db):
@@ -72,10 +70,7 @@ def _rotate(report, db, lmax, count, target):
         Rotation.random(count, random_state=0),
         np.random.default_rng(0).normal(size=(count, (lmax + 1) ** 2)),
     )
-    given, jobs = (
-        turns.as_matrix(),
-        list(zip(_to_alm(real, lmax), turns.as_euler("ZYZ").tolist(), strict=True)),
-    )
+    given, jobs = (turns.as_matrix(), list(zip(_to_alm(real, lmax), turns.as_euler("ZYZ").tolist(), strict=True)))
 
     def peer():
         return [ducc0.sht.rotate_alm(alm, lmax, gamma, beta, alpha) for alm, (alpha, beta, gamma) in jobs]
@@ -83,9 +78,7 @@ def _rotate(report, db, lmax, count, target):
     agree(_to_alm(db.rotations.rotate(real, given), lmax), np.array(peer()), 1e-11)
     ours, theirs = report.time(lambda: db.rotations.rotate(real, given), peer)
     label = f"rotate, lmax {lmax}" if target else None
-    report.row(
-        f"`rotate`, lmax {lmax}, batch of {count:,}", ours / count, theirs / count, target, label=label
-    )
+    report.row(f"`rotate`, lmax {lmax}, batch of {count:,}", ours / count, theirs / count, target, label=label)
 
 
 def cartesian(report, db):
@@ -97,6 +90,4 @@ def cartesian(report, db):
     table = db.with_convention("pyscf").cartesian
     agree(table.integrals_to_spherical(overlap, ls), dense.T @ overlap @ dense, 1e-12)
     times = report.time(lambda: table.integrals_to_spherical(overlap, ls), lambda: dense.T @ overlap @ dense)
-    report.row(
-        f"`integrals_to_spherical`, {len(overlap):,} functions", *times, 3, label="Cartesian to spherical"
-    )
+    report.row(f"`integrals_to_spherical`, {len(overlap):,} functions", *times, 3, label="Cartesian to spherical")

@@ -33,9 +33,7 @@ def agree(ours, theirs, tolerance):
 
 
 def spell(time):
-    unit, scale = next(
-        (unit for unit in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)) if time >= unit[1]), ("ns", 1e-9)
-    )
+    unit, scale = next((unit for unit in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)) if time >= unit[1]), ("ns", 1e-9))
     return f"{time / scale:.3g} {unit}" if time / scale < 999.5 else f"{time / scale:.0f} {unit}"
 
 
@@ -63,13 +61,8 @@ class Report:
         missed = target is not None and (ratio > target if at_most else ratio < target)
         wanted = "" if target is None else f"{'≤ ' * at_most}{target:g}×"
         shown = f"{ratio:.0f}" if ratio >= 100 else f"{ratio:.3g}"
-        print(
-            f"| {job} | {times} | {shown}× | {wanted} | {('**missed** ' * missed + note).strip()} |",
-            flush=True,
-        )
+        print(f"| {job} | {times} | {shown}× | {wanted} | {('**missed** ' * missed + note).strip()} |", flush=True)
         self.rows.append({"job": job, "ratio": ratio, "target": target, "missed": missed, "label": label})
 
     def at_most(self, job, ours, reference, target, note=""):
-        self.ratio(
-            job, ours / reference, target, note, None, f"{spell(ours)} | {spell(reference)}", at_most=True
-        )
+        self.ratio(job, ours / reference, target, note, None, f"{spell(ours)} | {spell(reference)}", at_most=True)

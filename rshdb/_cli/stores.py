@@ -1,0 +1,99 @@
+"""The commands that manage stores: info, verify, list, fetch and warm."""
+
+import json
+import time
+from argparse import Namespace
+from typing import Any
+
+from .. import _releases
+from .._conventions.known import resolve
+from .._database import Database
+from .._errors import StoreError
+from .._limits import spell
+from .._store.store import Store
+from .._version import __version__
+
+
+def _store(options: Namespace) -> Store:
+    if options.source and options.store and options.source != options.store:
+        raise ValueError(f"two stores are given, {options.source} and {options.store}; keep one")
+    return _releases.open_store(options.store if options.source is None else options.source)
+
+
+def info(options: Namespace) -> None:
+    store = _store(options)
+    about = Database(store, resolve(options.convention)).info
+    size = sum(spec.length * spec.item for spec in store.manifest.arrays.values())
+    mapped = all(store.array(name).mapped for name in store.manifest.arrays)
+    if options.json:
+        extra = {"bytes": size, "mapped": mapped, "library_version": __version__, "citation": about.citation}
+        print(json.dumps(about._asdict() | extra, indent=2))
+        return
+    lines = {
+        "store": about.path,
+        "release": about.release or "none (custom limits)",
+        "format": about.format_version,
+        "digest": about.digest,
+        "size": f"{size / 1e6:,.1f} MB, " + ("memory-mapped" if mapped else "compressed or repacked, so not shared"),
+        "limits": ", ".join(f"{name} {spell(limit)}" for name, limit in about.limits.items()),
+        "cite as": about.citation,
+    }
+    for name, value in lines.items():
+        print(f"{name:9}{value}")
+
+
+def verify(options: Namespace) -> None:
+    from .._verify import verify
+
+    store = _store(options)
+    for line in verify(store):
+        print(f"ok  {line}", flush=True)
+    print(f"{store.path} is sound")
+
+
+def list_releases(options: Namespace) -> None:
+    rows: dict[str, dict[str, Any]] = {
+        release.label: {"digest": release.digest, "limits": release.limits.as_dict(), "paths": [], "faults": []}
+        for release in _releases.known()
+    }
+    for name, version, path in _releases.installed():
+        label = f"{name}@{version}"
+        row = rows.setdefault(label, {"digest": None, "limits": {}, "paths": [], "faults": []})
+        try:
+            store = Store(path)
+            _releases.check_identity(store, label)
+        except StoreError as error:
+            row["faults"].append(str(error))
+        else:
+            row.update(digest=store.manifest.digest, limits=store.manifest.limits.as_dict())
+            row["paths"].append(path)
+    if options.json:
+        print(json.dumps([{"release": label} | row for label, row in rows.items()], indent=2))
+        return
+    for label, row in rows.items():
+        limits = ", ".join(f"{name} {spell(limit)}" for name, limit in row["limits"].items())
+        print(f"{label:9} {(row['digest'] or '')[:12]}  {limits}".rstrip())
+        places = [f"installed at {path}" for path in row["paths"]] + row["faults"]
+        for place in places or [f"not installed: rshdb-build {label}"]:
+            print(f"{'':9} {place}")
+
+
+def fetch(options: Namespace) -> None:
+    from .._fetch import fetch
+
+    store, new = fetch(options.release, options.origin, options.to, options.force, options.digest)
+    print(f"{store.manifest.release} is {'now' if new else 'already'} installed at {store.path}")
+    pinned = options.digest or any(release.label == store.manifest.release for release in _releases.known())
+    print(f"digest {store.manifest.digest}" + ("" if pinned else " (not pinned: compare it with the publisher's)"))
+
+
+def warm(options: Namespace) -> None:
+    from .._kernels import cache, compile
+
+    started = time.monotonic()
+    files = compile.warm_all()
+    if None in files:
+        folders = " or ".join(map(str, cache.folders()))
+        raise OSError(f"kernels cannot be saved in {folders}. Set NUMBA_CACHE_DIR to a folder you can write to.")
+    folders = " and ".join(sorted({str(file.parent) for file in files if file}))
+    print(f"{len(files)} kernels for this processor are ready in {folders} ({time.monotonic() - started:.1f} s)")

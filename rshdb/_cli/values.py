@@ -1,0 +1,108 @@
+"""The commands that print single results: gaunt and cartesian."""
+
+import math
+from argparse import Namespace
+from fractions import Fraction
+
+from .. import _arguments as check
+from .._conventions.convention import Convention
+from .._database import open
+from .._exact import Root, polar_integral, real_integral, real_norm
+
+
+def gaunt(options: Namespace) -> None:
+    ls, ms = options.numbers[::2], options.numbers[1::2]
+    if len(ls) != len(ms) or len(ls) < 3:
+        raise ValueError(
+            f"give l and m for three or more harmonics, as in 1 -1 1 1 2 -2, not {len(options.numbers)} numbers"
+        )
+    db, factors = open(options.store, convention=options.convention), list(map(check.harmonic, ls, ms))
+    if len(ls) == 3:
+        value = (db.gaunt.complex if options.complex else db.gaunt.real)(*options.numbers)
+    else:
+        value = (db.generalized_gaunt.complex if options.complex else db.generalized_gaunt.real)(ls, ms)
+    if not (options.exact or options.latex):
+        print(repr(value))
+        return
+    exact = Root(Fraction(0))
+    if value and options.complex:
+        exact = polar_integral([(l, abs(m)) for l, m in factors]).times(Root.of((-1) ** (sum(map(abs, ms)) // 2)))
+    elif value:
+        exact = real_integral(factors)
+        for l, m in factors:
+            exact = exact.times(_factor(db.convention, l, m))
+    print(f"{value!r} = {closed_form(exact, options.latex)}")
+
+
+def cartesian(options: Namespace) -> None:
+    db = open(options.store, convention=options.convention)
+    l, convention = options.l, db.convention
+    powers = db.cartesian.powers(l)
+    for m in convention.orders(l).tolist() if options.m is None else [options.m]:
+        exact = db.cartesian.exact(l, m)
+        terms = [
+            (row, exact.get(tuple(row[axis] for axis in convention._axes), Fraction(0))) for row in powers.tolist()
+        ]
+        polynomial = _polynomial([term for term in terms if term[1]], options.latex)
+        norm = closed_form(real_norm(l, m).times(_factor(convention, l, m)), options.latex)
+        if options.latex:
+            print(rf"r^{{{l}}} S_{{{l},{m}}} = {norm} \left({polynomial}\right)")
+        else:
+            print(f"r^{l} S({l},{m}) = {norm} * ({polynomial})")
+
+
+def _factor(convention: Convention, l: int, m: int) -> Root:
+    return convention._exact_scale(l).times(Root.of(int(convention._signs(l)[l + m])))
+
+
+def _polynomial(terms: list[tuple[list[int], Fraction]], latex: bool) -> str:
+    text = ""
+    for powers, value in terms:
+        size = abs(value)
+        number = rf"\frac{{{size.numerator}}}{{{size.denominator}}}" if latex and size.denominator > 1 else str(size)
+        factors = [_power(axis, power, latex) for axis, power in zip("xyz", powers, strict=True) if power]
+        product = (" " if latex else "*").join(factors if size == 1 and factors else [number, *factors])
+        text += (" - " if value < 0 else " + ") + product if text else "-" * (value < 0) + product
+    return text
+
+
+def _power(base: str, exponent: int, latex: bool) -> str:
+    return base if exponent == 1 else f"{base}^{{{exponent}}}" if latex else f"{base}^{exponent}"
+
+
+def closed_form(number: Root, latex: bool = False) -> str:
+    """Such as sqrt(15)/(10*sqrt(pi))."""
+    if number.square == 0:
+        return "0"
+    radicand, outside = (
+        abs(number.square.numerator) * number.square.denominator,
+        Fraction(1, number.square.denominator),
+    )
+    inside = 1
+    for prime in range(2, 2000):  # factorials have no larger ones
+        while radicand % prime**2 == 0:
+            radicand, outside = radicand // prime**2, outside * prime
+        if radicand % prime == 0:
+            radicand, inside = radicand // prime, inside * prime
+    whole = math.isqrt(radicand)
+    inside, outside = (inside, outside * whole) if whole**2 == radicand else (inside * radicand, outside)
+    pi, root = (r"\pi", r"\sqrt{{{}}}") if latex else ("pi", "sqrt({})")
+    pis = [_power(pi, abs(number.pi_power) // 2, latex)] * (abs(number.pi_power) > 1) + [root.format(pi)] * (
+        number.pi_power % 2
+    )
+    top = (
+        [str(outside.numerator)] * (outside.numerator > 1)
+        + [root.format(inside)] * (inside > 1)
+        + pis * (number.pi_power > 0)
+    )
+    bottom = [str(outside.denominator)] * (outside.denominator > 1) + pis * (number.pi_power < 0)
+    above, below = ((" " if latex else "*").join(part) for part in (top or ["1"], bottom))
+    if below:
+        above = (
+            rf"\frac{{{above}}}{{{below}}}"
+            if latex
+            else f"{above}/({below})"
+            if len(bottom) > 1
+            else f"{above}/{below}"
+        )
+    return "-" * (number.square < 0) + above

@@ -1,0 +1,159 @@
+"""Pictures, drawn with Matplotlib (the `plot` extra).
+
+Each function returns the figure. `db` gives the store and the convention, and defaults to `rshdb.open()`.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _arguments as _check
+from ._basis import directions as _directions
+from ._database import open as _open
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
+    from scipy.spatial.transform import Rotation
+
+    from ._database import Database
+
+__all__ = ["expansion", "harmonic", "rotation", "sparsity"]
+
+_NEGATIVE, _POSITIVE = "#3b7dc4", "#d6604d"
+_CELLS = 2**25  # the most entries that a picture of a matrix may have
+
+
+def harmonic(l: int, m: int, *, db: Database | None = None, ax: Any = None) -> Figure:
+    """The lobes of one real harmonic: red where it is positive, blue where negative. `ax` must be 3-D."""
+    db, (l, m) = db or _open(), _check.harmonic(l, m)
+    _check_resolved(l)
+    coefficients = np.zeros((l + 1) ** 2)
+    coefficients[db.convention.index(l, m)] = 1
+    return _lobes(db, coefficients, l, f"S({l}, {m}), {db.convention.name}", ax)
+
+
+def expansion(coefficients: ArrayLike, *, db: Database | None = None, ax: Any = None) -> Figure:
+    """The same for Σ c S, given the N real coefficients."""
+    db, (given, lmax) = (db or _open(), _check.expansion(_check.numbers(coefficients, "coefficients"), "coefficients"))
+    if given.ndim != 1 or not np.isfinite(given).all():
+        raise ValueError("coefficients must be one flat list of finite numbers")
+    _check_resolved(lmax)
+    return _lobes(db, given, lmax, f"Expansion to degree {lmax}, {db.convention.name}", ax)
+
+
+def sparsity(table: str = "gaunt", lmax: int = 3, *, db: Database | None = None, ax: Any = None) -> Figure:
+    """Where "gaunt", "generalized", "dunlap", "cartesian" or "wigner" is positive (red) or negative (blue)."""
+    if table not in _MATRICES:
+        raise ValueError(f"unknown table {table!r}; {_check.suggestion(str(table), _MATRICES)}")
+    db, lmax = db or _open(), _check.degree(lmax, "lmax")
+    matrix, rows, columns = _MATRICES[table](db, lmax)
+    ax = _axes(ax, (9, 5))
+    from matplotlib.colors import ListedColormap
+
+    colours = ListedColormap([_NEGATIVE, "white", _POSITIVE])
+    ax.imshow(np.sign(matrix), cmap=colours, vmin=-1, vmax=1, aspect="auto", interpolation_stage="rgba")
+    share = np.count_nonzero(matrix) / matrix.size
+    ax.set(title=f"{table} to degree {lmax}: {share:.1%} non-zero", xlabel=columns, ylabel=rows)
+    return ax.figure
+
+
+def rotation(rotation: ArrayLike | Rotation, lmax: int = 3, *, db: Database | None = None, ax: Any = None) -> Figure:
+    """The block-diagonal matrix D of one rotation, for the degrees 0 to lmax."""
+    db, lmax = db or _open(), _check.degree(lmax, "lmax")
+    _check_cells((lmax + 1) ** 4)
+    blocks = db.rotations.matrices(rotation, lmax)
+    if blocks[0].ndim != 2:
+        raise ValueError("a picture shows one rotation, not a batch")
+    ax = _axes(ax, (6, 5))
+    from matplotlib import colormaps
+
+    colours = colormaps["RdBu_r"].with_extremes(bad="0.85")
+    ax.figure.colorbar(ax.imshow(_diagonal(blocks, np.nan), cmap=colours, vmin=-1, vmax=1), ax=ax)
+    degrees = np.arange(lmax + 1)[:: -max(1, lmax // 8)]
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_ticks(degrees * (degrees + 1), map(str, degrees))
+    ax.set(title=f"Rotation matrix, {db.convention.name}", xlabel="degree", ylabel="degree")
+    return ax.figure
+
+
+def _axes(ax: Any, size: tuple[float, float], projection: str | None = None) -> Any:
+    if ax is not None:
+        if projection == "3d" and ax.name != "3d":
+            raise ValueError('lobes need 3-D axes, as from figure.add_subplot(projection="3d")')
+        return ax
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise ImportError("pictures need Matplotlib: pip install matplotlib") from None
+    return pyplot.figure(figsize=size, layout="constrained").add_subplot(projection=projection)
+
+
+def _check_resolved(l: int) -> None:
+    if l > 40:
+        raise ValueError(f"the lobes of degree {l} are too fine to draw; keep to 40")
+
+
+def _check_cells(count: int) -> None:
+    if count > _CELLS:
+        raise ValueError(f"that matrix has {count:,} entries, too many for a picture; lower lmax")
+
+
+def _lobes(db: Database, coefficients: Any, lmax: int, title: str, ax: Any) -> Figure:
+    steps = min(240, 90 + 8 * lmax)
+    unit = _directions(polar=np.linspace(0, np.pi, steps)[:, None], azimuth=np.linspace(0, 2 * np.pi, 2 * steps))
+    values = db.harmonics.synthesize(coefficients, unit)
+    reach = 1.02 * abs(values).max() or 1.0
+    ax = _axes(ax, (5, 5), "3d")
+    colours = np.where(values >= 0, _POSITIVE, _NEGATIVE)
+    surface = np.moveaxis(abs(values)[..., None] * unit, -1, 0)
+    ax.plot_surface(*surface, facecolors=colours, rstride=1, cstride=1, linewidth=0, antialiased=False)
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), zlim=(-reach, reach), xlabel="x", ylabel="y", zlabel="z")
+    ax.set(title=title)
+    ax.locator_params(nbins=3)
+    ax.set_box_aspect((1, 1, 1), zoom=0.9)
+    return ax.figure
+
+
+def _diagonal(blocks: list[Any], elsewhere: float = 0.0) -> Any:
+    from scipy.linalg import block_diag
+
+    _check_cells(math.prod(map(sum, zip(*(block.shape for block in blocks), strict=True))))
+    return np.where(block_diag(*map(np.ones_like, blocks)), block_diag(*blocks), elsewhere)
+
+
+def _gaunt(db: Database, lmax: int) -> tuple[Any, str, str]:
+    _check_cells((lmax + 1) ** 4 * (2 * lmax + 1) ** 2)
+    return db.gaunt.sparse(lmax).toarray().T, "term (l, m) of the product", "pair of harmonics"
+
+
+def _generalized(db: Database, lmax: int) -> tuple[Any, str, str]:
+    _check_cells((lmax + 1) ** 8)
+    ls = range(lmax + 1)
+    whole = np.block([[[[db.generalized_gaunt.block([a, b, c, d]) for d in ls] for c in ls] for b in ls] for a in ls])
+    return whole.reshape((lmax + 1) ** 4, -1), "first pair of harmonics", "second pair of harmonics"
+
+
+def _dunlap(db: Database, lmax: int) -> tuple[Any, str, str]:
+    blocks = [db.dunlap.block(k).ravel() for k in db.dunlap.couplings([lmax] * 4)]
+    return np.array(blocks), f"coupling k of four centres with j = {lmax}", "orders (m1, m2, m3)"
+
+
+def _cartesian(db: Database, lmax: int) -> tuple[Any, str, str]:
+    return (_diagonal([db.cartesian.matrix(l).T for l in range(lmax + 1)]), "pure function", "Cartesian function")
+
+
+def _wigner(db: Database, lmax: int) -> tuple[Any, str, str]:
+    return _diagonal([db.rotations.wigner_block(l) for l in range(lmax + 1)]), "(l, m)", "(l, n)"
+
+
+_MATRICES = {
+    "gaunt": _gaunt,
+    "generalized": _generalized,
+    "dunlap": _dunlap,
+    "cartesian": _cartesian,
+    "wigner": _wigner,
+}
