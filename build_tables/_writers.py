@@ -93,7 +93,7 @@ class Hdf5Writer(Writer):
                 properties.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
                 properties.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
                 properties.set_obj_track_times(False)
-                space = h5py.h5s.create_simple((spec.length,))
+                space = h5py.h5s.create_simple((spec.length,), (max(spec.length, spec.chunk),))
                 h5py.h5d.create(root.id, name.encode(), h5py.h5t.py_create(spec.dtype), space, properties)
             return {name: self._place(root[name]) for name in arrays}
 

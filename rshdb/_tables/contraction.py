@@ -30,11 +30,10 @@ def _halves(ls: Sequence[int]) -> tuple[list[int], list[int]]:
     return halves
 
 
-def needed_limit(ls: Sequence[int]) -> int:
-    if len(ls) <= 3:
-        return sorted(ls)[-2]
-    halves = [[ls[n] for n in half] for half in _halves(ls)]
-    return max(max(sum(half[:-1]), half[-1]) for half in halves if len(half) > 1)
+def _within_table(gaunt: Gaunt, halves: list[list[tuple[int, int]]]) -> bool:
+    """Whether the table has every step. If not, the integral is done exactly."""
+    degrees = [[l for l, _ in half] for half in halves]
+    return all(max(sum(ls[:-1]), ls[-1]) <= gaunt._limit for ls in degrees if len(ls) > 1)
 
 
 def _product(gaunt: Gaunt, factors: list[tuple[int, int]]) -> dict[int, tuple[float, float]]:
@@ -59,8 +58,8 @@ def complex_value(gaunt: Gaunt, ls: Sequence[int], ms: Sequence[int]) -> float:
     factors = sorted(zip(ls, ms, strict=True))
     if len(factors) == 3:
         return gaunt.complex(*factors[0], *factors[1], *factors[2])
-    if len(factors) > 1:
-        halves = [[factors[n] for n in half] for half in _halves(sorted(ls))]
+    halves = [[factors[n] for n in half] for half in _halves(sorted(ls))]
+    if len(factors) > 1 and _within_table(gaunt, halves):
         left, right = (_product(gaunt, half) for half in halves)
         value = math.fsum(left[l][0] * right[l][0] for l in left if l in right)
         size = sum(left[l][1] * right[l][1] for l in left if l in right)

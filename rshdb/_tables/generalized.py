@@ -41,7 +41,7 @@ class GeneralizedGaunt(Table):
     """Integrals of any number of harmonics (Homeier and Steinborn 1996).
 
     Four-fold ones are stored, for three smaller degrees within the limit. Longer ones are contracted from
-    the Gaunt table.
+    the Gaunt table, and all degrees but the largest must be within its limit.
     """
 
     _limit_name = "generalized"
@@ -124,8 +124,8 @@ class GeneralizedGaunt(Table):
             raise ValueError(f"a product must have 1 to {_MOST_FACTORS} factors, not {len(ls)}")
         if len(ls) == 4:
             self._require(sorted(ls)[2], f"the four-fold integral of the degrees {tuple(ls)}")
-        elif len(ls) > 1:
-            self._gaunt._require(contraction.needed_limit(ls), f"the integral of the degrees {tuple(ls)}")
+        else:
+            self._gaunt._require(sorted(ls)[-2:][0], f"the integral of the degrees {tuple(ls)}")
 
     def _weight(self, ls: list[int], ms: list[int]) -> float:
         return math.prod(self._convention._factor(l, m) for l, m in zip(ls, ms, strict=True))

@@ -19,6 +19,7 @@ def rows_of(rotation: Any, name: str = "rotation") -> Array:
             f"{name} must have shape (..., 3, 3), not {matrices.shape}; "
             "for quaternions or Euler angles pass a scipy.spatial.transform.Rotation"
         )
+    check.check_size(matrices.shape, 4)  # a broadcast view can be of any size
     rows = matrices.reshape(*matrices.shape[:-2], 9)
 
     def work(start: int, stop: int, part: Array) -> None:

@@ -1,0 +1,40 @@
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import build_tables
+from rshdb._layout.dunlap import RADIX, denominator
+from rshdb._limits import DUNLAP_CENTRES, LARGEST
+
+
+def test_a_block_of_six_centres_at_j_6_has_the_coefficients_of_its_polynomial(rng):
+    ks = build_tables.dunlap_couplings([6] * 6)
+    k, t = ks[len(ks) // 2], [*map(int, rng.integers(2, 10**9, 5)), 1]
+    integers, values = build_tables.dunlap_block(k, integer=True), build_tables.dunlap_block(k)
+    assert integers.shape == (13,) * 5
+    total = integers.astype(object)
+    for variable in t[-2::-1]:
+        total = total @ np.array([variable**power for power in range(13)], object)
+    assert total == math.prod((t[a] - t[b]) ** (2 * int(k[a, b])) for a, b in itertools.combinations(range(6), 2))
+    assert values.max() == float(Fraction(int(integers.max()), 2**18 * math.prod(map(math.factorial, np.triu(k).ravel()))))
+
+
+def test_the_largest_integers_are_exact_and_larger_ones_refused():
+    integers, values = (build_tables.dunlap_block([[0, 31], [31, 0]], integer=flag) for flag in (True, False))
+    assert integers.tolist() == [(-1) ** n * math.comb(62, n) for n in range(63)]
+    assert values.tolist() == [n / (-(2**31) * math.factorial(31)) for n in integers.tolist()]
+    with pytest.raises(ValueError, match="overflow"):
+        build_tables.dunlap_block([[0, 32], [32, 0]])
+
+
+@pytest.mark.parametrize(("n", "limit"), list(zip(DUNLAP_CENTRES, LARGEST.dunlap, strict=True)))
+def test_within_the_largest_limits_one_float_division_gives_v(n, limit):
+    """The numba and C readers rely on this."""
+    assert limit < RADIX[n]
+    for j in itertools.combinations_with_replacement(range(0 if n == 3 else limit - 1, limit + 1), n):
+        for k in build_tables.dunlap_couplings(j):
+            assert float(denominator(k)) == denominator(k)
+            assert sum(j) <= 53 or abs(build_tables.dunlap_block(k, integer=True)).max() < 2**53
