@@ -1,6 +1,9 @@
 """The two containers as the builder sees them: each array is a run of bytes in a file, filled in any order."""
 
+import io
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -80,13 +83,11 @@ class Hdf5Writer(Writer):
     def _lay_out(self, arrays: dict[str, ArraySpec]) -> dict[str, Place]:
         import h5py
 
-        try:
-            with h5py.File(self._path, "r+", libver=_VERSIONS, locking=False) as root:
-                root.attrs.clear()
-                return {name: self._place(root[name]) for name in arrays}
-        except (OSError, KeyError, RuntimeError):
-            pass  # there was no earlier try, or it was stopped inside h5py
-        with _create(self._path) as root:
+        # Either there was no earlier try, or it was stopped inside h5py, or its file will do.
+        with suppress(OSError, KeyError, RuntimeError), _hdf5(self._path, "r+") as root:
+            root.attrs.clear()
+            return {name: self._place(root[name]) for name in arrays}
+        with _hdf5(self._path, "w") as root:
             for name, spec in arrays.items():
                 properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
                 properties.set_chunk((spec.chunk,))
@@ -104,10 +105,8 @@ class Hdf5Writer(Writer):
         return Place(self._path, offset, dataset.dtype.itemsize)
 
     def seal(self, manifest: Manifest) -> None:
-        import h5py
-
         attributes = manifest.attributes()
-        with h5py.File(self._path, "r+", libver=_VERSIONS, locking=False) as root:
+        with _hdf5(self._path, "r+") as root:
             # A string of fixed length, since HDF5 keeps the others in a heap that has no checksum.
             root.attrs[TEXT] = np.bytes_(attributes[TEXT])
             root.attrs[CHECKSUM] = np.int64(attributes[CHECKSUM])
@@ -118,29 +117,52 @@ class Hdf5Writer(Writer):
         arrays = source.manifest.arrays
         writer = Hdf5Writer(path, {} if compress else arrays)
         for name, spec in arrays.items():
-            for number, chunk in enumerate(source.chunks(name)):
-                if compress:
-                    _write_compressed(path, name, spec, number, chunk)
-                else:
+            if not compress:
+                for number, chunk in enumerate(source.chunks(name)):
                     writer.write(name, number * spec.chunk, chunk)
+                continue
+            with _hdf5(path, "r+") as root:
+                options = {"chunks": (min(spec.chunk, spec.length),), "compression": "gzip", "shuffle": True}
+                dataset = root.create_dataset(name, (spec.length,), spec.dtype, **options)
+                for number, chunk in enumerate(source.chunks(name)):
+                    dataset[slice(*spec.span(number))] = np.frombuffer(chunk, spec.dtype)
         writer.seal(source.manifest)
 
 
-def _create(path: Path) -> Any:
+class _PatientFile(io.FileIO):
+    """Keeps a failed write for later. If libhdf5 learns of one, it crashes the process when it closes the file."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = memoryview(data)
+        try:
+            while rest:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = error
+        return len(data)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = error
+            return size or 0
+
+
+@contextmanager
+def _hdf5(path: Path, mode: str) -> Iterator[Any]:
     import h5py
 
     alignment = {"alignment_threshold": _PAGE, "alignment_interval": _PAGE}
-    return h5py.File(path, "w", libver=_VERSIONS, locking=False, **alignment)
-
-
-def _write_compressed(path: Path, name: str, spec: ArraySpec, number: int, chunk: bytes) -> None:
-    import h5py
-
-    with h5py.File(path, "r+", libver=_VERSIONS, locking=False) as root:
-        if number == 0:
-            chunks = (min(spec.chunk, spec.length),)
-            root.create_dataset(name, (spec.length,), spec.dtype, chunks=chunks, compression="gzip", shuffle=True)
-        root[name][slice(*spec.span(number))] = np.frombuffer(chunk, spec.dtype)
+    with _PatientFile(path, mode if mode == "r+" else "w+") as file:
+        try:
+            with h5py.File(file, mode, libver=_VERSIONS, **alignment) as root:
+                yield root
+        finally:
+            if file.failure is not None:
+                raise file.failure
 
 
 def writer_for(path: Path) -> type[Writer]:

@@ -72,7 +72,11 @@ def wigner_d(l, m, n, beta):
     with mp.workdps(110 + l):
         c, s = mp.cos(beta / 2), mp.sin(beta / 2)
         total = mp.fsum(
-            (-1) ** ((m - n + k) % 2) * comb(l + n, k) * comb(l - n, l - m - k) * c ** (2 * l + n - m - 2 * k) * s ** (m - n + 2 * k)
+            (-1) ** ((m - n + k) % 2)
+            * comb(l + n, k)
+            * comb(l - n, l - m - k)
+            * c ** (2 * l + n - m - 2 * k)
+            * s ** (m - n + 2 * k)
             for k in range(max(0, n - m), min(l + n, l - m) + 1)
         )
         return total * _root(Fraction(comb(2 * l, l + n), comb(2 * l, l + m)))
@@ -83,7 +87,9 @@ def right_angle_d(l, m, n):
     ks = range(max(0, n - m), min(l + n, l - m) + 1)
     total = sum((-1) ** ((m - n + k) % 2) * comb(l + n, k) * comb(l - n, l - m - k) for k in ks)
     with mp.workdps(110 + l):
-        return float(((total > 0) - (total < 0)) * _root(Fraction(total**2 * comb(2 * l, l + n), 4**l * comb(2 * l, l + m))))
+        return float(
+            ((total > 0) - (total < 0)) * _root(Fraction(total**2 * comb(2 * l, l + n), 4**l * comb(2 * l, l + m)))
+        )
 
 
 def precise_harmonic(l, m, point):
@@ -92,7 +98,11 @@ def precise_harmonic(l, m, point):
         x, y, z = map(mp.mpf, map(float, point))
         r, a = mp.sqrt(x * x + y * y + z * z), abs(m)
         legendre = mp.fsum(
-            (-1) ** k * comb(l, k) * comb(2 * l - 2 * k, l) * (factorial(l - 2 * k) // factorial(l - a - 2 * k)) * (z / r) ** (l - a - 2 * k)
+            (-1) ** k
+            * comb(l, k)
+            * comb(2 * l - 2 * k, l)
+            * (factorial(l - 2 * k) // factorial(l - a - 2 * k))
+            * (z / r) ** (l - a - 2 * k)
             for k in range((l - a) // 2 + 1)
         )
         wave = (mp.mpc(x, y) / r) ** a

@@ -25,7 +25,9 @@ class Shell(NamedTuple):
 
 def to_real(l):
     """From Dunlap's unnormalised complex [r](l,m) to r^l S in PySCF's order."""
-    norms = [(-1) ** m * np.sqrt((2 * l + 1) * factorial(l + m) * factorial(l - m) / (4 * np.pi)) for m in range(-l, l + 1)]
+    norms = [
+        (-1) ** m * np.sqrt((2 * l + 1) * factorial(l + m) * factorial(l - m) / (4 * np.pi)) for m in range(-l, l + 1)
+    ]
     return rshdb.convert(rshdb.complex_to_real(l) * norms, [l], "standard", "pyscf", axis=0)
 
 

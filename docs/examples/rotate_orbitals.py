@@ -21,5 +21,7 @@ for name, matrix in (("proper", proper), ("improper", -proper)):
         moved.energy_tot(moved.make_rdm1(columns, solution.mo_occ)) - solution.e_tot
         for columns in (orbitals, solution.mo_coeff)
     )
-    print(f"{name:9} the energy changes by {turned:.1e} hartree; with the orbitals left as they were, by {unturned:.2f}")
+    print(
+        f"{name:9} the energy changes by {turned:.1e} hartree; with the orbitals left as they were, by {unturned:.2f}"
+    )
     assert abs(turned) < 1e-9 < abs(unturned)

@@ -77,10 +77,10 @@ class Zarr:
             if not flat or shard.size() != spec.padded_bytes + len(index):
                 raise Damaged(f"the array {name} is cut short, or its shard index is wrong")
         codecs = _codec_names(metadata["codecs"])
-        if shard is not None and flat and codecs == ["sharding_indexed", "bytes"] and b'"big"' not in text:
-            return Extent(shard, 0)
         if unknown := set(codecs + _codec_names(metadata["codecs"], "index_codecs")) - _CODECS:
             raise Damaged(f"the array {name} needs the codec {min(unknown)}, which rshdb does not run")
+        if shard is not None and flat and codecs == ["sharding_indexed", "bytes"] and b'"big"' not in text:
+            return Extent(shard, 0)
         return self._decoder(name, metadata)
 
     def _decoder(self, name: str, metadata: dict[str, Any]) -> Decoder:

@@ -47,14 +47,19 @@ def test_large_matches_its_pin_builds_in_little_memory_and_is_cheap_to_read(tmp_
     path = tmp_path / "large.zarr"
     peak = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     try:
-        assert int(python(f"import sys, build_tables; build_tables.build('large', sys.argv[1], threads=2); {peak}", path)) < 10**6
+        assert (
+            int(python(f"import sys, build_tables; build_tables.build('large', sys.argv[1], threads=2); {peak}", path))
+            < 10**6
+        )
         before = int(Path("/proc/self/io").read_text().split()[1])
         db = rshdb.open(path)
         assert db.gaunt.real(1, -1, 1, 1, 2, -2) == 0.2185096861184158
         assert int(Path("/proc/self/io").read_text().split()[1]) - before < 20e6
         for _ in range(60):
             ls, ms = oracles.allowed(rng, 3, 64)
-            assert db.gaunt.complex(*np.ravel([ls, ms], "F")) == oracles.nearest(oracles.complex_integral(tuple(ls), tuple(ms)))
+            assert db.gaunt.complex(*np.ravel([ls, ms], "F")) == oracles.nearest(
+                oracles.complex_integral(tuple(ls), tuple(ms))
+            )
             ls, ms = oracles.allowed(rng, 4, 12)
             assert db.generalized_gaunt.real(ls, ms) == oracles.nearest(oracles.real_integral(ls, ms))
             m, n = rng.integers(-256, 257, 2).tolist()
@@ -114,7 +119,9 @@ def test_replacing_works_without_an_atomic_exchange(tmp_path, monkeypatch, db):
 
 def count_tasks(monkeypatch):
     done, record = [], _journal.Journal.record
-    monkeypatch.setattr(_journal.Journal, "record", lambda self, number, pieces: (done.append(number), record(self, number, pieces)))
+    monkeypatch.setattr(
+        _journal.Journal, "record", lambda self, number, pieces: (done.append(number), record(self, number, pieces))
+    )
     return done
 
 
@@ -187,11 +194,27 @@ def test_a_terminal_shows_progress(tmp_path):
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_digest(tmp_path, db, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    }
     with distributed.LocalCluster(n_workers=0, **options) as cluster, distributed.Client(cluster) as client:
-        flags = "--host", "127.0.0.1", "--nthreads", 1, "--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        flags = (
+            "--host",
+            "127.0.0.1",
+            "--nthreads",
+            1,
+            "--no-nanny",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+        )
         with open(tmp_path / "log", "w") as log:
-            workers = [start("-m", "distributed.cli.dask_worker", cluster.scheduler_address, *flags, stderr=log) for _ in range(2)]
+            workers = [
+                start("-m", "distributed.cli.dask_worker", cluster.scheduler_address, *flags, stderr=log)
+                for _ in range(2)
+            ]
         try:
             client.wait_for_workers(2, timeout=120)
             done, record = [], _journal.Journal.record

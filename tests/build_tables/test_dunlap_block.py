@@ -19,7 +19,9 @@ def test_a_block_of_six_centres_at_j_6_has_the_coefficients_of_its_polynomial(rn
     for variable in t[-2::-1]:
         total = total @ np.array([variable**power for power in range(13)], object)
     assert total == math.prod((t[a] - t[b]) ** (2 * int(k[a, b])) for a, b in itertools.combinations(range(6), 2))
-    assert values.max() == float(Fraction(int(integers.max()), 2**18 * math.prod(map(math.factorial, np.triu(k).ravel()))))
+    assert values.max() == float(
+        Fraction(int(integers.max()), 2**18 * math.prod(map(math.factorial, np.triu(k).ravel())))
+    )
 
 
 def test_the_largest_integers_are_exact_and_larger_ones_refused():

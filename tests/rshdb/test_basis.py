@@ -16,7 +16,10 @@ def test_the_flat_index_counts_the_harmonics():
 @pytest.mark.parametrize("l", range(5))
 def test_u_turns_complex_harmonics_into_real_ones(rng, l):
     points = rng.normal(size=(12, 3))
-    close(oracles.complex_harmonics(points, l)[:, l * l :] @ rshdb.complex_to_real(l).T, oracles.real_harmonics(points, l)[:, l * l :])
+    close(
+        oracles.complex_harmonics(points, l)[:, l * l :] @ rshdb.complex_to_real(l).T,
+        oracles.real_harmonics(points, l)[:, l * l :],
+    )
 
 
 def test_angles_are_keyword_only_and_broadcast():

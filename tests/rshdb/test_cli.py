@@ -16,14 +16,18 @@ COMMANDS = ["gaunt", "cartesian", "export", "plot", "info", "verify", "list", "f
 
 def test_one_coefficient(command, tiny):
     assert command("rshdb", "gaunt", 1, -1, 1, 1, 2, -2) == (0, "0.2185096861184158\n", "")
-    assert command("rshdb", "gaunt", 1, -1, 1, 1, 2, -2, "--exact")[1] == "0.2185096861184158 = sqrt(15)/(10*sqrt(pi))\n"
+    assert (
+        command("rshdb", "gaunt", 1, -1, 1, 1, 2, -2, "--exact")[1] == "0.2185096861184158 = sqrt(15)/(10*sqrt(pi))\n"
+    )
     assert command("rshdb", "gaunt", 1, 0, 1, 0, 0, 0, "--latex")[1].endswith("\\frac{1}{2 \\sqrt{\\pi}}\n")
-    before, after = (("--store", tiny, "--convention", "FHI-aims")[::1] for _ in range(2))
-    assert command("rshdb", *before, "gaunt", 1, -1, 1, 1, 2, -2)[1] == "-0.2185096861184158\n"
-    assert "has 4" in command("rshdb", "gaunt", 5, 0, 5, 0, 0, 0, *after)[2]
+    options = "--store", tiny, "--convention", "FHI-aims"
+    assert command("rshdb", *options, "gaunt", 1, -1, 1, 1, 2, -2)[1] == "-0.2185096861184158\n"
+    assert "has 4" in command("rshdb", "gaunt", 5, 0, 5, 0, 0, 0, *options)[2]
 
 
-@pytest.mark.parametrize("options", [[], ["--complex"], ["--convention", "racah"], ["--convention", "fhi-aims"], ["--convention", "4pi"]])
+@pytest.mark.parametrize(
+    "options", [[], ["--complex"], ["--convention", "racah"], ["--convention", "fhi-aims"], ["--convention", "4pi"]]
+)
 def test_closed_forms_evaluate_to_the_numbers(command, rng, options):
     for count, limit in [(3, 16)] * 10 + [(4, 4), (5, 3)] * 3:
         ls, ms = oracles.allowed(rng, count, limit)
@@ -41,7 +45,9 @@ def test_polynomials_evaluate_to_the_solid_harmonics(command, db, convention):
 
 def test_a_polynomial_as_text_and_latex(command):
     assert command("rshdb", "cartesian", 3, -3)[1].endswith(" * (45*x^2*y - 15*y^3)\n")
-    assert command("rshdb", "cartesian", 2, 0, "--latex")[1].endswith("\\left(-\\frac{1}{2} x^{2} - \\frac{1}{2} y^{2} + z^{2}\\right)\n")
+    assert command("rshdb", "cartesian", 2, 0, "--latex")[1].endswith(
+        "\\left(-\\frac{1}{2} x^{2} - \\frac{1}{2} y^{2} + z^{2}\\right)\n"
+    )
 
 
 def test_info_says_how_to_cite(command, db):
@@ -90,11 +96,15 @@ def test_exports_round_trip_in_every_format(command, tmp_path, db, table):
         assert LOOKUPS[table](db, *labels) == value
     lines = command(*export)[1].splitlines()
     assert f"# digest: {db.info.digest}" in lines
-    assert [line.split(",") for line in lines if line[0] != "#"] == [document["columns"]] + [list(map(str, row)) for row in document["rows"]]
+    assert [line.split(",") for line in lines if line[0] != "#"] == [document["columns"]] + [
+        list(map(str, row)) for row in document["rows"]
+    ]
     assert command(*export, "-o", tmp_path / "table.npz")[0] == 0
     with np.load(tmp_path / "table.npz") as arrays:
         assert str(arrays["digest"]) == db.info.digest
-        assert [arrays[name].tolist() for name in document["columns"]] == list(map(list, zip(*document["rows"], strict=True)))
+        assert [arrays[name].tolist() for name in document["columns"]] == list(
+            map(list, zip(*document["rows"], strict=True))
+        )
 
 
 def test_an_export_has_every_non_zero_value_and_replaces_nothing_unasked(command, tmp_path, db):
@@ -114,12 +124,33 @@ def test_an_export_has_every_non_zero_value_and_replaces_nothing_unasked(command
     "line",
     [
         *("rshdb", "rshdb gant", "rshdb gaunt 1 0 1 0", "rshdb gaunt 1 2 1 0 2 0", "rshdb gaunt 1.5 0 1 0 2 0"),
-        *("rshdb gaunt 99 0 99 0 0 0", "rshdb gaunt 0 0 0 0 0 0 --convention pysf", "rshdb cartesian -1", "rshdb cartesian 2 3"),
-        *("rshdb info nowhere.h5", "rshdb info full", "rshdb verify .", "rshdb export gaunt --lmax 99", "rshdb export gaunt -o a.txt"),
+        *(
+            "rshdb gaunt 99 0 99 0 0 0",
+            "rshdb gaunt 0 0 0 0 0 0 --convention pysf",
+            "rshdb cartesian -1",
+            "rshdb cartesian 2 3",
+        ),
+        *(
+            "rshdb info nowhere.h5",
+            "rshdb info full",
+            "rshdb verify .",
+            "rshdb export gaunt --lmax 99",
+            "rshdb export gaunt -o a.txt",
+        ),
         *("rshdb export dunlap --lmax 99", "rshdb export wigner --format npz", "rshdb export wigner -o no/where.csv"),
         *("rshdb plot harmonic 1 0 -o a.wav", "rshdb plot expansion 1 2 -o a.png", "rshdb plot sparsity gant -o a.png"),
-        *("rshdb plot sparsity --lmax 16 -o a.png", "rshdb plot rotation nan 0 0 -o a.png", "rshdb fetch full --from nowhere"),
-        *("rshdb-build", "rshdb-build ful", "rshdb-build --gaunt 3", "rshdb-build --gaunt 999 -o a.h5", "rshdb-build -o a.txt"),
+        *(
+            "rshdb plot sparsity --lmax 16 -o a.png",
+            "rshdb plot rotation nan 0 0 -o a.png",
+            "rshdb fetch full --from nowhere",
+        ),
+        *(
+            "rshdb-build",
+            "rshdb-build ful",
+            "rshdb-build --gaunt 3",
+            "rshdb-build --gaunt 999 -o a.h5",
+            "rshdb-build -o a.txt",
+        ),
         *("rshdb-build --dunlap 30/1/1/1 -o a.h5", "rshdb-build --threads 0 -o a.h5", "rshdb-build a.h5"),
         *("rshdb-build --from core --gaunt 2 -o a.h5", "rshdb-build --gaunt -1 --dry-run"),
     ],
@@ -138,7 +169,10 @@ def test_help_has_examples(command, words):
     assert command(words[0], "--version")[1] == f"{words[0]} {rshdb.__version__}\n"
 
 
-@pytest.mark.parametrize(("stop", "status"), [(lambda process: process.stdout.close(), 141), (lambda process: process.send_signal(signal.SIGINT), 130)])
+@pytest.mark.parametrize(
+    ("stop", "status"),
+    [(lambda process: process.stdout.close(), 141), (lambda process: process.send_signal(signal.SIGINT), 130)],
+)
 def test_a_closed_pipe_and_ctrl_c_are_quiet(stop, status):
     process = start("-m", "rshdb", "export", "gaunt", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     assert [process.stdout.readline() for _ in range(20)][0] == "# table: gaunt\n"

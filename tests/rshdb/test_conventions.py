@@ -31,7 +31,9 @@ def basis(db, points, lmax):
     convention = db.convention
     axes = {"e3nn": [2, 0, 1], "own": [1, 2, 0]}.get(convention.name, [0, 1, 2])
     standard = oracles.real_harmonics(points[..., axes], lmax)
-    return np.concatenate([standard[..., l * (l + 1) + convention.orders(l)] * convention.factors(l) for l in range(lmax + 1)], -1)
+    return np.concatenate(
+        [standard[..., l * (l + 1) + convention.orders(l)] * convention.factors(l) for l in range(lmax + 1)], -1
+    )
 
 
 @pytest.mark.parametrize("convention", ALL)
@@ -78,9 +80,14 @@ def test_every_other_real_result_follows(db, rng, convention):
     close(db.gaunt.block(1, 2, 3), block, 1e-12)
     same_bits(db.gaunt.real(1, orders(1)[:, None, None], 2, orders(2)[:, None], 3, orders(3)), db.gaunt.block(1, 2, 3))
     for _ in range(2):  # the second time takes the short way
-        same_bits([[db.gaunt.real(1, 1, 2, a, 3, b) for b in orders(3).tolist()] for a in orders(2).tolist()], db.gaunt.block(1, 2, 3)[index(1, 1) - 1])
+        same_bits(
+            [[db.gaunt.real(1, 1, 2, a, 3, b) for b in orders(3).tolist()] for a in orders(2).tolist()],
+            db.gaunt.block(1, 2, 3)[index(1, 1) - 1],
+        )
     close(db.generalized_gaunt.block([1, 2, 3, 2]), np.einsum("p,pi,pj,pk,pl->ijkl", weights, p, d, f, d), 1e-11)
-    close(db.generalized_gaunt.block([1, 1, 2, 1, 1]), np.einsum("p,pi,pj,pk,pl,pm->ijklm", weights, p, p, d, p, p), 1e-11)
+    close(
+        db.generalized_gaunt.block([1, 1, 2, 1, 1]), np.einsum("p,pi,pj,pk,pl,pm->ijklm", weights, p, p, d, p, p), 1e-11
+    )
     close(s[:, :25] @ db.gaunt.sparse(2).T, (s[:, :9, None] * s[:, None, :9]).reshape(len(s), -1), 1e-12)
     for ls, ms in (([2, 3], [-1, 3]), ([1, 2, 2], [1, -2, 1]), ([1, 1, 1, 2], [1, 0, -1, -1])):
         l, m, values = db.generalized_gaunt.expand(ls, ms)
@@ -136,12 +143,20 @@ def test_each_convention_is_as_its_code_defines_it(names, p, d, flipped_f, norm)
 
 @pytest.mark.parametrize(
     ("name", "xx", "xy"),
-    [("pyscf", 4 * np.pi / 5, 4 * np.pi / 15), ("psi4", 1, 1 / 3), ("gaussian", 1, 1), ("molden", 1, 1), ("trexio", 4 * np.pi / 5, 4 * np.pi / 15)],
+    [
+        ("pyscf", 4 * np.pi / 5, 4 * np.pi / 15),
+        ("psi4", 1, 1 / 3),
+        ("gaussian", 1, 1),
+        ("molden", 1, 1),
+        ("trexio", 4 * np.pi / 5, 4 * np.pi / 15),
+    ],
 )
 def test_cartesian_norms(db, name, xx, xy):
     db = db.with_convention(name)
     pure = np.concatenate([db.convention.factors(2), db.convention.factors(0)])
-    overlaps = dict(zip(map(tuple, db.cartesian.powers(2).tolist()), pure**2 @ db.cartesian.inverse(2) ** 2, strict=True))
+    overlaps = dict(
+        zip(map(tuple, db.cartesian.powers(2).tolist()), pure**2 @ db.cartesian.inverse(2) ** 2, strict=True)
+    )
     close([overlaps[2, 0, 0], overlaps[1, 1, 0]], [xx, xy])
     assert sorted(db.cartesian.matrix(1).ravel()) == [0] * 6 + [1] * 3
 
@@ -201,7 +216,9 @@ def test_converted_coefficients_give_the_same_function(db, rng, source, target):
     c = rng.normal(size=(2, len(picks), 3, 2)) @ [1, 1j]
     converted = rshdb.convert(c, ls, source, target, axis=1)
     close(basis(new, point, 4)[picks] @ converted, basis(old, point, 4)[picks] @ c, 1e-12)
-    cartesian = rshdb.convert(old.cartesian.coefficients_to_cartesian(c, ls, 1), ls, source, target, axis=1, cartesian=True)
+    cartesian = rshdb.convert(
+        old.cartesian.coefficients_to_cartesian(c, ls, 1), ls, source, target, axis=1, cartesian=True
+    )
     close(cartesian, new.cartesian.coefficients_to_cartesian(converted, ls, 1), 1e-11)
 
 

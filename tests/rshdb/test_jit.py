@@ -25,7 +25,9 @@ def test_gaunt_values_and_terms_equal_the_readers(db):
         third = oracles.labels(7)
         same_bits([jit.gaunt(view, *c, *a, *b) for c in third.T.tolist()], db.gaunt.real(*third, *a, *b))
         count = jit.gaunt_terms(view, *a, *b, ls, ms, values)
-        assert list(zip(ls[:count], ms[:count], values[:count], strict=True)) == sorted(zip(*db.gaunt.expand(*a, *b), strict=True))
+        assert list(zip(ls[:count], ms[:count], values[:count], strict=True)) == sorted(
+            zip(*db.gaunt.expand(*a, *b), strict=True)
+        )
         assert jit.index(view, *a) == db.convention.index(*a)
     for bad in [*WILD, (4, 0)]:
         assert np.isnan(jit.gaunt(view, *bad, *bad, 0, 0))
@@ -73,7 +75,9 @@ def test_cartesian_values_equal_the_readers(db):
         matrix = db.cartesian.matrix(l)
         assert jit.cartesian_matrix(view, l, out)
         same_bits(out[: len(matrix), : 2 * l + 1], matrix)
-        same_bits([[jit.cartesian(view, l, row, m) for m in db.convention.orders(l)] for row in range(len(matrix))], matrix)
+        same_bits(
+            [[jit.cartesian(view, l, row, m) for m in db.convention.orders(l)] for row in range(len(matrix))], matrix
+        )
     assert np.isnan([jit.cartesian(view, *bad) for bad in ((5, 0, 0), (2, 6, 0), (2, -1, 0), (2, 0, 3))]).all()
     assert not jit.cartesian_matrix(view, 5, np.empty((30, 30))) and not jit.cartesian_matrix(view, 4, out[:14])
 
@@ -82,7 +86,10 @@ def test_cartesian_values_equal_the_readers(db):
 def test_harmonics_equal_the_batched_ones(db, lmax):
     view, size = db.harmonics.view(lmax), (lmax + 1) ** 2
     values, gradient = np.empty(size), np.empty((3, size))
-    pairs = (db.harmonics.real, jit.harmonics, jit.harmonics_gradient), (db.harmonics.solid, jit.solid_harmonics, jit.solid_harmonics_gradient)
+    pairs = (
+        (db.harmonics.real, jit.harmonics, jit.harmonics_gradient),
+        (db.harmonics.solid, jit.solid_harmonics, jit.solid_harmonics_gradient),
+    )
     for (batched, plain, both), point in itertools.product(pairs, [(0.3, -0.8, 0.5), (0.0, 0.0, 1.0), (0.0, 0.0, 0.0)]):
         expected = batched(point, lmax, derivatives=1)
         assert plain(view, *point, values)
@@ -103,7 +110,13 @@ def test_rotations_equal_the_batched_ones(db, rng):
         assert jit.rotate(view, turn, c, c)
         close(c, expected)
     assert not out[19:].any() and not out[:, 19:].any()
-    for turn, l, room in ((np.eye(3), 10, 30), (np.eye(3), -1, 3), (np.eye(3), 2, 4), (np.ones((3, 3)), 1, 3), (np.eye(2), 1, 3)):
+    for turn, l, room in (
+        (np.eye(3), 10, 30),
+        (np.eye(3), -1, 3),
+        (np.eye(3), 2, 4),
+        (np.ones((3, 3)), 1, 3),
+        (np.eye(2), 1, 3),
+    ):
         assert not jit.rotation_matrix(view, turn, l, out := np.zeros((room, room))) and np.isnan(out).all()
     for given, room in ((5, 5), (4, 9), (121, 121), (0, 0)):
         assert not jit.rotate(view, np.eye(3), np.ones(given), np.empty(room))

@@ -40,7 +40,9 @@ def program(request, tmp_path_factory):
 
 def ask(program, arguments, queries=()):
     text = "".join(f"{kind} {room} {len(numbers)} {' '.join(map(str, numbers))}\n" for kind, room, numbers in queries)
-    first, *lines = subprocess.run([program, *map(str, arguments)], input=text, text=True, stdout=subprocess.PIPE, check=True).stdout.splitlines()
+    first, *lines = subprocess.run(
+        [program, *map(str, arguments)], input=text, text=True, stdout=subprocess.PIPE, check=True
+    ).stdout.splitlines()
     status, limit, words = first.split(" ", 2)
     return (int(status), int(limit), words), [list(map(int, line.split())) for line in lines]
 
@@ -77,7 +79,10 @@ def questions(db, lmax):
             add(DUNLAP, [n, *k.ravel(), *m], db.dunlap.value(k, m))
             for integer in (0, 1):
                 add(DUNLAP_BLOCK, [n, integer, *k.ravel()], db.dunlap.block(k, integer=integer))
-    for kind, name, method in ((CARTESIAN, "cartesian", db.cartesian.matrix), (WIGNER, "wigner", db.rotations.wigner_block)):
+    for kind, name, method in (
+        (CARTESIAN, "cartesian", db.cartesian.matrix),
+        (WIGNER, "wigner", db.rotations.wigner_block),
+    ):
         for l in {0, 1, 2, 3, limits[name] - 1, limits[name]}:
             add(kind, [l], method(l))
     return list(zip(*found, strict=True))
@@ -86,14 +91,22 @@ def questions(db, lmax):
 @pytest.mark.parametrize("lmax", [-1, 3])
 def test_every_table_is_served_bit_for_bit(program, full, lmax):
     queries, expected = questions(full, 999 if lmax < 0 else lmax)
-    assert ask(program, [full.info.path, lmax], queries) == ((0, 32 if lmax < 0 else 3, full.info.digest), list(expected))
+    assert ask(program, [full.info.path, lmax], queries) == (
+        (0, 32 if lmax < 0 else 3, full.info.digest),
+        list(expected),
+    )
 
 
 def test_arrays_read_with_libhdf5_can_be_handed_in(tmp_path):
-    flags = shutil.which("pkg-config") and subprocess.run(["pkg-config", "--cflags", "--libs", "hdf5"], capture_output=True, text=True).stdout
+    flags = (
+        shutil.which("pkg-config")
+        and subprocess.run(["pkg-config", "--cflags", "--libs", "hdf5"], capture_output=True, text=True).stdout
+    )
     if not flags:
         pytest.skip("needs libhdf5 and pkg-config")
-    program = compile_(["gcc", "-DWITH_HDF5", "-DRSHDB_NO_FILES", "-I", INCLUDE, HERE / "queries.c", *flags.split()], tmp_path)
+    program = compile_(
+        ["gcc", "-DWITH_HDF5", "-DRSHDB_NO_FILES", "-I", INCLUDE, HERE / "queries.c", *flags.split()], tmp_path
+    )
     store = build_tables.convert("core", tmp_path / "core.h5")
     queries, expected = questions(rshdb.open(store), 999)
     assert ask(program, [store], queries)[1] == list(expected)
@@ -117,7 +130,11 @@ def test_bad_arguments_give_nan_or_a_status(program, db):
         ((DUNLAP_BLOCK, 99, [3, 0, *(high * n for n in k)]), PAST_LIMIT),
         ((DUNLAP_BLOCK, 99, [3, 0, *k[:-1], 1]), INVALID),
         ((DUNLAP_BLOCK, 99, [high, 0]), INVALID),
-        *(((kind, 8, [l]), status) for kind in (CARTESIAN, WIGNER) for l, status in ((1, SHORT_BUFFER), (high, PAST_LIMIT), (-1, INVALID))),
+        *(
+            ((kind, 8, [l]), status)
+            for kind in (CARTESIAN, WIGNER)
+            for l, status in ((1, SHORT_BUFFER), (high, PAST_LIMIT), (-1, INVALID))
+        ),
     ]
     assert ask(program, [db.info.path, 4], [query for query, _ in statuses])[1] == [[status] for _, status in statuses]
 
@@ -137,11 +154,25 @@ def test_a_store_that_cannot_be_served_gives_its_code(program, tmp_path):
     (linked / "gaunt_real").symlink_to(tmp_path / "outside")
     packed = build_tables.convert(FIXTURES / "format1.zarr", tmp_path / "packed.zarr", compress=True)
     paths = [tmp_path / "absent", tmp_path, FIXTURES / "format1.h5", new, packed, cut, lost, flipped, linked]
-    assert list(map(status, paths)) == [MISSING, FOREIGN, FOREIGN, TOO_NEW, COMPRESSED, DAMAGED, MISSING, DAMAGED, DAMAGED]
+    assert list(map(status, paths)) == [
+        MISSING,
+        FOREIGN,
+        FOREIGN,
+        TOO_NEW,
+        COMPRESSED,
+        DAMAGED,
+        MISSING,
+        DAMAGED,
+        DAMAGED,
+    ]
 
 
 def test_random_damage_under_the_sanitizers(tmp_path):
-    program, store, rng = compile_(BUILDS["sanitized"], tmp_path), copy_store(FIXTURES / "format1.zarr", tmp_path), random.Random(0)
+    program, store, rng = (
+        compile_(BUILDS["sanitized"], tmp_path),
+        copy_store(FIXTURES / "format1.zarr", tmp_path),
+        random.Random(0),
+    )
     queries, expected = (part[::15] for part in questions(rshdb.open(store), 999))
     for trial in range(150):
         file = store / "zarr.json" if trial % 3 == 0 else rng.choice(files_of(store))

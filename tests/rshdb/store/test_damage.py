@@ -100,7 +100,9 @@ def test_a_file_cut_after_opening(tiny, tmp_path):
         db.rotations.wigner_block(6)
 
 
-@pytest.mark.parametrize("name", ["gaunt_index", "generalized_index", "generalized_rows", "dunlap_index", "dunlap_mask"])
+@pytest.mark.parametrize(
+    "name", ["gaunt_index", "generalized_index", "generalized_rows", "dunlap_index", "dunlap_mask"]
+)
 def test_without_checks_a_wild_index_reads_nothing_out_of_bounds(tmp_path, db, rng, name):
     store = copy_store(db.info.path, tmp_path)
     length = json.loads((store / name / "zarr.json").read_text())["shape"][0]
@@ -108,7 +110,11 @@ def test_without_checks_a_wild_index_reads_nothing_out_of_bounds(tmp_path, db, r
         with open(store / name / "c" / "0", "rb+") as file:
             file.write(rng.integers(-scale, scale, length).tobytes())
         wild = rshdb.open(store, verify=False)
-        for call in (read_everything, lambda db: db.gaunt.real([3, 16], 1, [2, 16], 1, [3, 30], 2), lambda db: db.gaunt.sparse(3)):
+        for call in (
+            read_everything,
+            lambda db: db.gaunt.real([3, 16], 1, [2, 16], 1, [3, 30], 2),
+            lambda db: db.gaunt.sparse(3),
+        ):
             with contextlib.suppress(rshdb.StoreError):
                 assert call(wild) is not None
 
@@ -187,14 +193,29 @@ def test_no_codec_that_could_run_code_is_used(tmp_path, db, where):
         read_everything(rshdb.open(tmp_path / "s.zarr"))
 
 
-@pytest.mark.parametrize("name", ["gaunt_real", "generalized_real", "dunlap_values", "cartesian_real", "cartesian_inverse", "wigner_delta", "harmonics_constants"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "gaunt_real",
+        "generalized_real",
+        "dunlap_values",
+        "cartesian_real",
+        "cartesian_inverse",
+        "wigner_delta",
+        "harmonics_constants",
+    ],
+)
 def test_verify_finds_wrong_numbers_under_right_checksums(tmp_path, command, monkeypatch, name):
     from build_tables._journal import Journal
 
     def spoil(self, number, pieces, record=Journal.record):
-        record(self, number, [piece._replace(values=piece.values * (2 if piece.array == name else 1)) for piece in pieces])
+        record(
+            self, number, [piece._replace(values=piece.values * (2 if piece.array == name else 1)) for piece in pieces]
+        )
 
     monkeypatch.setattr(Journal, "record", spoil)
     with np.errstate(all="ignore"):
-        status, _, error = command("rshdb", "verify", build_tables.build(output=tmp_path / "wrong.zarr", gaunt=4, wigner=4))
+        status, _, error = command(
+            "rshdb", "verify", build_tables.build(output=tmp_path / "wrong.zarr", gaunt=4, wigner=4)
+        )
     assert status == 1 and f"the {name.split('_')[0]} table" in error

@@ -24,7 +24,10 @@ def plain(path):
 @pytest.mark.parametrize("name", ["format1.zarr", "format1.h5"])
 def test_stores_of_format_1_open_whole(db, command, name):
     old = rshdb.open(FIXTURES / name)
-    assert (old.info.format_version, old.info.digest) == (1, "1003fbfeb5c4a5a2c8627bfe96ce77fb91dde45697ac744b8006ba677f89a194")
+    assert (old.info.format_version, old.info.digest) == (
+        1,
+        "1003fbfeb5c4a5a2c8627bfe96ce77fb91dde45697ac744b8006ba677f89a194",
+    )
     same_bits(read_everything(old), read_everything(db))
     assert command("rshdb", "verify", FIXTURES / name)[0] == 0
 
@@ -47,7 +50,12 @@ def test_plain_libraries_read_the_arrays_and_reproduce_the_checksums(tiny):
 
 def test_arrays_are_read_only_mappings_that_outlive_the_database(tiny):
     with rshdb.open(tiny) as db:
-        arrays = [*db.gaunt.view(4)[1:3], *db.generalized_gaunt.view(2)[1:5], *db.dunlap.view()[1:], db.rotations.view(6).delta]
+        arrays = [
+            *db.gaunt.view(4)[1:3],
+            *db.generalized_gaunt.view(2)[1:5],
+            *db.dunlap.view()[1:],
+            db.rotations.view(6).delta,
+        ]
         copies = [array.copy() for array in arrays]
     with pytest.raises(ValueError, match="closed"):
         db.gaunt.real(0, 0, 0, 0, 0, 0)

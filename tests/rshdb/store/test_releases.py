@@ -67,7 +67,9 @@ def test_a_release_is_exactly_that_one_or_says_how_to_get_it(home, db, tmp_path,
 
 
 @pytest.mark.parametrize("name", ["core-1.h5", "core-1.zarr"])
-@pytest.mark.parametrize("form", ["{url}/{name}", "{url}", "{url}/", "{folder}/{name}", "{folder}", "file://{folder}/{name}"])
+@pytest.mark.parametrize(
+    "form", ["{url}/{name}", "{url}", "{url}/", "{folder}/{name}", "{folder}", "file://{folder}/{name}"]
+)
 def test_fetch_unpacks_into_a_mappable_store(home, server, command, db, name, form):
     folder, url = server
     build_tables.convert("core", folder / name, compress=True)
@@ -82,7 +84,9 @@ def test_fetch_unpacks_into_a_mappable_store(home, server, command, db, name, fo
 def test_two_fetches_at_once(home, server, command):
     folder, url = server
     build_tables.convert("core", folder / "core-1.h5", compress=True)
-    outputs = [finish(process) for process in [start("-m", "rshdb", "fetch", "core@1", "--from", url) for _ in range(2)]]
+    outputs = [
+        finish(process) for process in [start("-m", "rshdb", "fetch", "core@1", "--from", url) for _ in range(2)]
+    ]
     assert sorted(out.split()[2] for out in outputs) == ["already", "now"]
     assert command("rshdb", "verify", home / "core-1.zarr")[0] == 0
 

@@ -28,7 +28,9 @@ def test_reading_takes_no_lock_and_writes_nothing(tiny, tmp_path, db):
     before = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")}
     with open(files_of(store)[0]) as file:
         fcntl.flock(file, fcntl.LOCK_EX)
-        assert python("import rshdb, sys; print(rshdb.open(sys.argv[1]).cartesian.exact(1, 0))", store).startswith("{(0, 0, 1)")
+        assert python("import rshdb, sys; print(rshdb.open(sys.argv[1]).cartesian.exact(1, 0))", store).startswith(
+            "{(0, 0, 1)"
+        )
         same_bits(read_everything(rshdb.open(store)), read_everything(db))
     assert before == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")}
 
@@ -149,7 +151,11 @@ print(*rshdb.open().harmonics.synthesize(numpy.ones(9, dtype), numpy.array([[1, 
 
     def run(count):
         processes = [start("-c", code, n, env={"NUMBA_CACHE_DIR": str(tmp_path)}) for n in range(count)]
-        close([float(finish(process)) for process in processes], [oracles.real_harmonics([1, 2, 3], 2).sum()] * count, 1e-6)
+        close(
+            [float(finish(process)) for process in processes],
+            [oracles.real_harmonics([1, 2, 3], 2).sum()] * count,
+            1e-6,
+        )
         return {path: path.stat().st_mtime_ns for path in (tmp_path / "rshdb").iterdir()}
 
     files = run(16)

@@ -66,7 +66,10 @@ def test_the_inverse_is_correctly_rounded(full, rng):
             halves = [mp.mpf(int(power) + 1) / 2 for power in own + powers[column]]
             if not ((own + powers[column]) % 2).any():
                 total += 2 * mp.gammaprod(halves, [sum(halves)]) * value.numerator / value.denominator
-        norm = mp.sqrt(mp.mpf((2 - (m == 0)) * (2 * lower + 1) * factorial(lower - abs(m))) / (4 * mp.pi * factorial(lower + abs(m))))
+        norm = mp.sqrt(
+            mp.mpf((2 - (m == 0)) * (2 * lower + 1) * factorial(lower - abs(m)))
+            / (4 * mp.pi * factorial(lower + abs(m)))
+        )
         assert inverse[row, column] == oracles.nearest(norm * total)
 
 
@@ -79,7 +82,9 @@ def test_waters_cartesian_overlap_becomes_its_spherical_one(db):
     close(table.coefficients_to_cartesian(np.eye(water.nao), ls, axis=0), water.cart2sph_coeff())
 
 
-@pytest.mark.parametrize(("dtype", "result"), [(int, float), ("f4", "f4"), (">f8", float), ("c8", complex), (complex, complex)])
+@pytest.mark.parametrize(
+    ("dtype", "result"), [(int, float), ("f4", "f4"), (">f8", float), ("c8", complex), (complex, complex)]
+)
 def test_shells_are_transformed_on_any_axes(db, rng, dtype, result):
     ls = [2, 0, 3, 1]
     matrix = block_diag(*map(db.cartesian.matrix, ls))

@@ -10,7 +10,17 @@ import build_tables
 import rshdb
 from tests.support import close, same_bits
 
-SUMS = [(2, 2), (0, 0, 0), (3, 1, 2), (0, 4, 4), (2, 3, 1, 2), (3, 3, 3, 3), (2, 0, 1, 1), (1, 2, 2, 1, 2), (2, 1, 1, 2, 0, 2)]
+SUMS = [
+    (2, 2),
+    (0, 0, 0),
+    (3, 1, 2),
+    (0, 4, 4),
+    (2, 3, 1, 2),
+    (3, 3, 3, 3),
+    (2, 0, 1, 1),
+    (1, 2, 2, 1, 2),
+    (2, 1, 1, 2, 0, 2),
+]
 
 
 def cells(j):
@@ -122,7 +132,16 @@ def test_the_coulomb_block_is_the_sum_over_k13(db):
     assert not db.dunlap.coulomb_block((1, 1, 1, 2), 1).any()
 
 
-@pytest.mark.parametrize(("ls", "ms"), [((2, 3), (1, -2)), ((2, 1, 2), (0, 1, -2)), ((1, 2, 1, 1), (1, -1, 0, 1)), ((1, 1, 1, 1, 2), (1, 0, -1, 0, 1)), ((1,) * 6, (1, -1, 0, 0, 1, -1))])
+@pytest.mark.parametrize(
+    ("ls", "ms"),
+    [
+        ((2, 3), (1, -2)),
+        ((2, 1, 2), (0, 1, -2)),
+        ((1, 2, 1, 1), (1, -1, 0, 1)),
+        ((1, 1, 1, 1, 2), (1, 0, -1, 0, 1)),
+        ((1,) * 6, (1, -1, 0, 0, 1, -1)),
+    ],
+)
 def test_equation_6_matches_symbolic_differentiation(db, rng, ls, ms):
     """For G = exp(A·d + d α d / 2), in the displacements d of the centres, a derivative of P G is (P' + P ∂ ln G) G."""
     n, t, x, y, z = len(ls), *sympy.symbols("t x y z")
@@ -130,7 +149,9 @@ def test_equation_6_matches_symbolic_differentiation(db, rng, ls, ms):
     ring, *d = sympy.ring([f"d{i}" for i in range(3 * n)], sympy.QQ_I)
     alpha, result = half + half.T, ring(1)
     for i, (l, m) in enumerate(zip(ls, ms, strict=True)):
-        harmonic = sympy.expand((z + t * (x + sympy.I * y) / 2 - (x - sympy.I * y) / (2 * t)) ** l / factorial(l)).coeff(t, m)
+        harmonic = sympy.expand(
+            (z + t * (x + sympy.I * y) / 2 - (x - sympy.I * y) / (2 * t)) ** l / factorial(l)
+        ).coeff(t, m)
         total = ring(0)
         for powers, weight in sympy.Poly(harmonic, x, y, z).terms():
             term = result * sympy.QQ_I.from_sympy(weight)

@@ -23,7 +23,9 @@ def test_multipoles_give_the_coulomb_sum(db, rng):
     charges, sources, points = rng.normal(size=13), rng.uniform(-0.5, 0.5, (13, 3)), rng.normal(size=(2, 5, 3))
     points *= rng.uniform(3, 50, (2, 5, 1)) / np.linalg.norm(points, axis=-1, keepdims=True)
     moments = db.expansions.multipoles(charges, sources, 28)
-    close(moments[:4], [charges.sum() / np.sqrt(4 * np.pi), *np.sqrt(3 / (4 * np.pi)) * charges @ sources[:, [1, 2, 0]]])
+    close(
+        moments[:4], [charges.sum() / np.sqrt(4 * np.pi), *np.sqrt(3 / (4 * np.pi)) * charges @ sources[:, [1, 2, 0]]]
+    )
     expected = (charges / np.linalg.norm(points[..., None, :] - sources, axis=-1)).sum(axis=-1)
     close(db.expansions.potential(moments, points), expected)
     close(db.expansions.potential(1j * moments, points[0, 0]), 1j * expected[0, 0])

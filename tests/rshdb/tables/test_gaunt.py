@@ -52,7 +52,9 @@ def test_every_value_to_degree_6_is_exact_to_the_last_bit(db):
 def test_a_sample_to_the_limit_is_exact_to_the_last_bit(full, rng):
     for _ in range(1500):
         ls, ms = oracles.allowed(rng, 3, 32)
-        same_bits(full.gaunt.complex(*interleave(ls, ms)), oracles.nearest(oracles.complex_integral(tuple(ls), tuple(ms))))
+        same_bits(
+            full.gaunt.complex(*interleave(ls, ms)), oracles.nearest(oracles.complex_integral(tuple(ls), tuple(ms)))
+        )
         ms = oracles.with_even_sines(ms)
         same_bits(full.gaunt.real(*interleave(ls, ms)), oracles.nearest(oracles.real_integral(ls, ms)))
 
@@ -127,7 +129,9 @@ def test_empty_arrays_give_an_empty_result(db):
     assert db.gaunt.real([], [], 1, 0, 1, 0).shape == (0,)
 
 
-@pytest.mark.parametrize("bad", [(-1, 0), (2, 3), (2, -3), (1.5, 0), (1, np.nan), ("1", 0), (None, 0), (1, -(2**63)), (1j, 0)])
+@pytest.mark.parametrize(
+    "bad", [(-1, 0), (2, 3), (2, -3), (1.5, 0), (1, np.nan), ("1", 0), (None, 0), (1, -(2**63)), (1j, 0)]
+)
 @pytest.mark.parametrize("place", range(3))
 def test_impossible_harmonics_raise(db, bad, place):
     arguments = [1, 0, 1, 0]

@@ -63,7 +63,9 @@ def test_blocks_match_direct_integration_and_single_values(db, ls):
     s, y = oracles.real_harmonics(points, max(ls)), oracles.complex_harmonics(points, max(ls))
 
     def integral(factors):
-        return np.einsum(weights, [0], *itertools.chain(*((f, [0, n + 1]) for n, f in enumerate(factors))), range(1, len(ls) + 1))
+        return np.einsum(
+            weights, [0], *itertools.chain(*((f, [0, n + 1]) for n, f in enumerate(factors))), range(1, len(ls) + 1)
+        )
 
     table, ms = db.generalized_gaunt, np.stack(np.meshgrid(*(range(-l, l + 1) for l in ls), indexing="ij"), axis=-1)
     real, complex_ = ([values[:, l * l : (l + 1) ** 2] for l in ls] for values in (s, y))
@@ -76,13 +78,21 @@ def test_blocks_match_direct_integration_and_single_values(db, ls):
 
 @pytest.mark.parametrize(
     ("ls", "ms"),
-    [([1, 1, 1, 2], [0] * 4), ([1, 1, 1, 5], [0] * 4), ([2] * 4, [-1, 1, 1, 1]), ([2] * 4, [1, 0, 0, 2]), ([2] * 5, [-1, 1, 2, 0, 0])],
+    [
+        ([1, 1, 1, 2], [0] * 4),
+        ([1, 1, 1, 5], [0] * 4),
+        ([2] * 4, [-1, 1, 1, 1]),
+        ([2] * 4, [1, 0, 0, 2]),
+        ([2] * 5, [-1, 1, 2, 0, 0]),
+    ],
 )
 def test_selection_rules_give_exact_zeros(db, ls, ms):
     same_bits(db.generalized_gaunt.real(ls, ms), 0.0)
 
 
-@pytest.mark.parametrize(("ls", "ms"), [([3], [-2]), ([1, 2], [1, -1]), ([4, 4, 4], [-3, 2, -1]), ([2, 3, 1, 4], [-2, 1, 1, 0])])
+@pytest.mark.parametrize(
+    ("ls", "ms"), [([3], [-2]), ([1, 2], [1, -1]), ([4, 4, 4], [-3, 2, -1]), ([2, 3, 1, 4], [-2, 1, 1, 0])]
+)
 def test_a_product_expands_whole(db, rng, ls, ms):
     s = oracles.real_harmonics(rng.normal(size=(9, 3)), sum(ls))
     l, m, values = db.generalized_gaunt.expand(ls, ms)

@@ -12,7 +12,16 @@ import rshdb
 from tests import oracles
 from tests.support import close, same_bits
 
-HARD = [(0, 0, 1), (0, 0, -2), (1e-8, 2e-8, 1), (3e-4, -1e-3, -1), (0.01, 0.02, 1), (1, 0, 0), (0.3, 0.2, 0.9), (-1, 2, 0.1)]
+HARD = [
+    (0, 0, 1),
+    (0, 0, -2),
+    (1e-8, 2e-8, 1),
+    (3e-4, -1e-3, -1),
+    (0.01, 0.02, 1),
+    (1, 0, 0),
+    (0.3, 0.2, 0.9),
+    (-1, 2, 0.1),
+]
 
 
 @pytest.mark.parametrize("lmax", [*range(13), 16, 21, 32])
@@ -50,7 +59,9 @@ def test_only_the_direction_counts(db, lmax, size):
 
 @pytest.mark.parametrize("lmax", [4, 9])
 def test_the_origin_gives_zeros_and_nan_stays_in_its_row(db, lmax):
-    values, *derivatives = db.harmonics.real([[0, 0, 0], [np.nan, 0, 1], [np.inf, 0, 1], [1, 2, 3]], lmax, derivatives=2)
+    values, *derivatives = db.harmonics.real(
+        [[0, 0, 0], [np.nan, 0, 1], [np.inf, 0, 1], [1, 2, 3]], lmax, derivatives=2
+    )
     assert values[0, 0] == 0.28209479177387814 and not values[0, 1:].any() and not any(d[0].any() for d in derivatives)
     assert np.isnan(values[1:3, 1:]).all()
     close(values[3], oracles.real_harmonics([1, 2, 3], lmax))
@@ -133,7 +144,11 @@ def test_any_form_of_the_points_gives_the_same_bits(db, rng, form):
 @pytest.mark.parametrize("lmax", [0, 2, 9])
 def test_no_points_and_single_precision(db, rng, lmax):
     size, points = (lmax + 1) ** 2, rng.normal(size=(21, 3)).astype(np.float32)
-    assert [part.shape for part in db.harmonics.real([], lmax, derivatives=2)] == [(0, size), (0, 3, size), (0, 3, 3, size)]
+    assert [part.shape for part in db.harmonics.real([], lmax, derivatives=2)] == [
+        (0, size),
+        (0, 3, size),
+        (0, 3, 3, size),
+    ]
     assert db.harmonics.complex(np.empty((2, 0, 3)), lmax).shape == (2, 0, size)
     ones = np.ones(size, np.float32)
     for call in (
@@ -175,7 +190,11 @@ def test_threads_change_no_value(db, rng):
     for given_points in (points, np.asfortranarray(points)):
         same_bits(db.harmonics.real(given_points, 7, threads=3), db.harmonics.real(points, 7))
         for threads in (1, 3):
-            close(db.harmonics.project(points[:, 0], given_points, 7, threads=threads), points[:, 0] @ db.harmonics.real(points, 7), 1e-9)
+            close(
+                db.harmonics.project(points[:, 0], given_points, 7, threads=threads),
+                points[:, 0] @ db.harmonics.real(points, 7),
+                1e-9,
+            )
 
 
 def test_extra_memory_does_not_grow_with_the_points(db):

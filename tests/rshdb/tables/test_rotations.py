@@ -46,7 +46,11 @@ def test_the_identity_and_a_mirror_are_exact(db):
 @pytest.mark.parametrize("beta", [1e-7, np.pi - 1e-7])
 def test_a_small_tilt_shows_to_full_precision(db, beta):
     c, s = np.cos(beta), np.sin(beta)
-    turn = Rotation.from_euler("z", 0.7).as_matrix() @ [[c, 0, s], [0, 1, 0], [-s, 0, c]] @ Rotation.from_euler("z", 2).as_matrix()
+    turn = (
+        Rotation.from_euler("z", 0.7).as_matrix()
+        @ [[c, 0, s], [0, 1, 0], [-s, 0, c]]
+        @ Rotation.from_euler("z", 2).as_matrix()
+    )
     np.testing.assert_allclose(db.rotations.matrices(turn, 1)[1], turn[np.ix_([1, 2, 0], [1, 2, 0])], rtol=3e-15)
 
 
@@ -68,7 +72,9 @@ def test_wigner_d_matches_wigners_sum(db, rng, l):
 
 def test_stored_blocks_are_correctly_rounded_ties_included(full, rng):
     for l in [*range(9), 29, 30, 31, 32, 54, 57, 60, 64, 127, 128]:
-        pairs = [(m, sign * m) for m in range(-l, l + 1) for sign in (1, -1)] + rng.integers(-l, l + 1, (150, 2)).tolist()
+        pairs = [(m, sign * m) for m in range(-l, l + 1) for sign in (1, -1)] + rng.integers(
+            -l, l + 1, (150, 2)
+        ).tolist()
         block = full.rotations.wigner_block(l)
         same_bits([block[l + m, l + n] for m, n in pairs], [oracles.right_angle_d(l, m, n) for m, n in pairs])
 
@@ -105,7 +111,10 @@ def test_out_threads_layouts_and_single_precision(db):
     padded = [np.full(part.size + 32, 7.0) for part in expected]
     outs = [buffer[16:-16].reshape(part.shape) for buffer, part in zip(padded, expected, strict=True)]
     assert db.rotations.matrices(turns, 7, out=outs, threads=2)[7] is outs[7]
-    threaded, single = db.rotations.matrices(np.asfortranarray(turns), 7, threads=3), db.rotations.matrices(turns, 7, dtype="f4")
+    threaded, single = (
+        db.rotations.matrices(np.asfortranarray(turns), 7, threads=3),
+        db.rotations.matrices(turns, 7, dtype="f4"),
+    )
     for l, part in enumerate(expected):
         same_bits(padded[l], np.pad(part.ravel(), 16, constant_values=7))
         same_bits(threaded[l], part)
@@ -121,10 +130,22 @@ def test_the_cartesian_matrix_turns_monomials(db, rng, l):
 
 @pytest.mark.parametrize(
     "bad",
-    [[[1, 1e-4, 0], [0, 1, 0], [0, 0, 1]], 1.001 * np.eye(3), np.zeros((3, 3)), np.full((3, 3), np.nan), np.eye(4), [0, 0, 0, 1], 1j * np.eye(3)],
+    [
+        [[1, 1e-4, 0], [0, 1, 0], [0, 0, 1]],
+        1.001 * np.eye(3),
+        np.zeros((3, 3)),
+        np.full((3, 3), np.nan),
+        np.eye(4),
+        [0, 0, 0, 1],
+        1j * np.eye(3),
+    ],
 )
 def test_what_is_no_rotation_raises(db, bad):
-    for call in (lambda: db.rotations.matrices(bad, 0), lambda: db.rotations.rotate([1.0], bad), lambda: db.rotations.cartesian(bad, 1)):
+    for call in (
+        lambda: db.rotations.matrices(bad, 0),
+        lambda: db.rotations.rotate([1.0], bad),
+        lambda: db.rotations.cartesian(bad, 1),
+    ):
         with pytest.raises((ValueError, TypeError)):
             call()
 

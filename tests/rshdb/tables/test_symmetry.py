@@ -13,7 +13,10 @@ def group(name, inversion=False):
 
 CUBE = group("O", True)
 PERMUTED = np.trace(CUBE.round() ** 2, axis1=1, axis2=2)  # how many axes an operation leaves in place
-E_G, T_2G = PERMUTED - 1, np.trace(CUBE, axis1=1, axis2=2) ** 2 / 2 + np.trace(CUBE @ CUBE, axis1=1, axis2=2) / 2 - PERMUTED
+E_G, T_2G = (
+    PERMUTED - 1,
+    np.trace(CUBE, axis1=1, axis2=2) ** 2 / 2 + np.trace(CUBE @ CUBE, axis1=1, axis2=2) / 2 - PERMUTED,
+)
 
 
 def test_the_cubic_group_splits_d_into_e_g_and_t_2g(db):

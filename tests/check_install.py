@@ -1,0 +1,46 @@
+"""Install rshdb into a clean environment and use it from another folder: check_install.py wheel sdist git"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+USE = """
+import pathlib, rshdb
+package = pathlib.Path(rshdb.__file__).parent
+assert "site-packages" in package.parts and rshdb.open().info.path.startswith(str(package))
+for name in ("py.typed", "include/rshdb.h", "include/rshdb.c", "include/rshdb.f90", "_data/full.toml", "_data/large.toml"):
+    assert (package / name).is_file(), name
+"""
+TYPED = """
+import rshdb
+reveal_type(rshdb.open().gaunt.block(1, 1, 2))
+reveal_type(rshdb.jit.gaunt(rshdb.open().gaunt.view(1), 0, 0, 0, 0, 0, 0))
+"""
+
+
+def check(kind, folder):
+    def run(*command, **options):
+        return subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True, **options).stdout
+
+    source, scripts = f"git+{ROOT.as_uri()}", folder / "env" / "bin"
+    if kind != "git":
+        run(sys.executable, "-m", "build", f"--{kind}", "--outdir", "dist", ROOT, stderr=subprocess.STDOUT)
+        (source,) = (folder / "dist").iterdir()
+    run(sys.executable, "-m", "venv", "env")
+    run(scripts / "pip", "install", "-q", source)
+    run(scripts / "python", "-c", USE)
+    run(scripts / "python", ROOT / "docs" / "examples" / "demo.py")
+    assert run(scripts / "rshdb", "gaunt", *["1", "-1", "1", "1", "2", "-2"]) == "0.2185096861184158\n"
+    run(scripts / "rshdb-build", "core", "-o", "core.h5")
+    run(scripts / "rshdb", "verify", "core.h5")
+    types = run(sys.executable, "-m", "mypy", "--python-executable", scripts / "python", "-c", TYPED)
+    assert "ndarray" in types and 'float"' in types, types
+    print(f"{kind}: installs and works")
+
+
+if __name__ == "__main__":
+    for kind in sys.argv[1:]:
+        with tempfile.TemporaryDirectory() as temporary:
+            check(kind, Path(temporary))
