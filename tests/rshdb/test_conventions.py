@@ -199,13 +199,23 @@ def test_molden_files_written_by_pyscf_have_the_converted_coefficients(tmp_path,
     close(rshdb.convert(orbital, range(5), "pyscf", "molden", axis=0, cartesian=cart)[:, 0], written, 1e-12)
 
 
+@pytest.mark.parametrize(("name", "reader"), [("gaussian", "fchk"), ("molden", "molden")])
+def test_orders_match_iodatas_readers(db, name, reader):
+    convention = db.with_convention(name).convention
+    for (l, kind), labels in pytest.importorskip(f"iodata.formats.{reader}").CONVENTIONS.items():
+        if kind == "p":
+            assert [f"{'cs'[m < 0]}{abs(m)}" for m in convention.orders(l).tolist()] == labels
+        else:
+            assert ["x" * t + "y" * u + "z" * v or "1" for t, u, v in convention.powers(l)] == labels
+
+
 def test_4pi_matches_pyshtools(db):
     shtools = pytest.importorskip("pyshtools")
     l, m = oracles.labels(12)
     point = rshdb.directions(polar=0.7, azimuth=-2.1)
-    for name, theirs, scale in (("4pi", "4pi", 1), ("sn3d", "schmidt", 1)):
+    for name, theirs in (("4pi", "4pi"), ("sn3d", "schmidt")):
         table = shtools.expand.spharm(12, 0.7, -2.1, normalization=theirs, degrees=False)
-        close(db.with_convention(name).harmonics.real(point, 12), scale * table[(m < 0).astype(int), l, abs(m)], 1e-12)
+        close(db.with_convention(name).harmonics.real(point, 12), table[(m < 0).astype(int), l, abs(m)], 1e-12)
 
 
 @pytest.mark.parametrize("source", ["standard", "orca", "trexio", "e3nn", OWN])
