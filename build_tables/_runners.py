@@ -1,8 +1,9 @@
 """Running tasks, on threads or on a Dask cluster. Either way only a few results are in memory at a time."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from rshdb import __version__
@@ -37,13 +38,27 @@ def on_cluster(tasks: dict[int, Task], receive: Receiver, address: str) -> None:
         raise ConnectionError(
             f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, and give its address."
         ) from error
-    with client:
-        futures = (client.submit(_run, number, task, __version__, pure=False) for number, task in tasks.items())
+    futures = (client.submit(_run, number, task, __version__, pure=False) for number, task in tasks.items())
+    try:
         window = min(64, max(8, 2 * sum(client.nthreads().values())))
         running = as_completed(itertools.islice(futures, window), loop=client.loop)
         for future in running:
-            receive(*future.result())
-            running.update(itertools.islice(futures, 1))
+            with _losing(address):
+                result = future.result()
+                running.update(itertools.islice(futures, 1))
+            receive(*result)
+    finally:
+        client.close(timeout=_CONNECT_SECONDS)
+
+
+@contextmanager
+def _losing(address: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        raise ConnectionError(
+            f"the Dask cluster at {address} failed ({type(error).__name__}: {error}). The same command resumes."
+        ) from error
 
 
 def _run(number: int, task: Task, version: str) -> tuple[int, Any]:

@@ -135,7 +135,7 @@ def grid(degree):
 
 
 def allowed(rng, count, limit):
-    """Random degrees and orders of `count` factors that pass the rules for complex integrals. The last may pass the limit."""
+    """Random degrees and orders of `count` factors that pass the complex rules. The last may pass the limit."""
     ls = rng.integers(0, limit + 1, count - 1).tolist()
     ms = [int(rng.integers(-l, l + 1)) for l in ls]
     lowest = max(abs(sum(ms)), 2 * max(ls) - sum(ls))

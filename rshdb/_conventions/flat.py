@@ -16,7 +16,7 @@ class Flat(NamedTuple):
     factors: Array
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=32)
 def flatten(convention: Convention, lmax: int) -> Flat:
     """The degrees 0 to lmax. Those that the convention leaves undefined have NaN as their factors."""
     size = (lmax + 1) ** 2
@@ -28,7 +28,7 @@ def flatten(convention: Convention, lmax: int) -> Flat:
     return Flat(slots, factors)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=32)
 def flatten_defined(convention: Convention, lmax: int) -> Flat:
     """The same, but refusing an undefined degree."""
     for l in range(lmax + 1):

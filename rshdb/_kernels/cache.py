@@ -23,6 +23,8 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
+from .._version import __version__
+
 _HERE = Path(__file__).parent
 
 
@@ -49,7 +51,7 @@ class DiskCache(NullCache):
         self._source = _fingerprint(Path(sys.modules[function.__module__].__file__ or "").parent)
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
-        versions = sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__
+        versions = __version__, sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__
         options = numba.config.OPT, numba.config.BOUNDSCHECK
         key = repr((self._source, str(signature), codegen.magic_tuple(), versions, options))
         return f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.kernel"

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .compile import Floats2, Kernel, OutFloats, routine, step
-from .simd import LANES, at, batch, filled, gather, if_less, magnitude, scalars, sqrt, vectors
+from .compile import Floats2, Kernel, routine, step
+from .simd import at, batch, filled, gather, if_less, magnitude, sqrt
 
 # Six decimals leave each entry of RᵀR - 1 below 2e-6. This bounds the sum of their magnitudes.
 TOLERANCE = 2e-5
@@ -123,13 +123,10 @@ def angles(matrix: Any, lmax: int, tables: Any) -> tuple[Any, Any]:
 
 
 @Kernel
-def first_invalid(rotations: Floats2, work: OutFloats) -> int:
-    """The first row of nine numbers that is no orthogonal matrix, or -1. `work` holds one vector."""
-    defects = vectors(work)
-    for first in range(0, len(rotations), LANES):
-        count = min(LANES, len(rotations) - first)
-        defects[0] = defect(load(rotations, first, count, 0))
-        for number in range(count):
-            if not scalars(defects)[number] <= TOLERANCE:
-                return first + number
+def first_invalid(rotations: Floats2) -> int:
+    """The first row of nine numbers that is no orthogonal matrix, or -1."""
+    for n in range(len(rotations)):
+        r = at(rotations, 9 * n)
+        if not defect(((r[0], r[1], r[2]), (r[3], r[4], r[5]), (r[6], r[7], r[8]))) <= TOLERANCE:
+            return n
     return -1

@@ -14,7 +14,7 @@ class Extent(NamedTuple):
     offset: int
 
 
-# For any other array: a function that decodes the elements from `start` to `stop`.
+# For any other array: a function that decodes the elements of one chunk, from `start` to `stop`.
 Decoder = Callable[[int, int], Any]
 
 

@@ -4,6 +4,7 @@ import ctypes
 import os
 import shutil
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,32 +15,43 @@ from .._errors import StoreError
 from .manifest import TEXT
 from .zarr import METADATA
 
+_TABLES = ("gaunt_", "generalized_", "dunlap_", "cartesian_", "wigner_", "harmonics_")
+
 
 @contextmanager
 def workspace(target: Path, *, wait: bool) -> Iterator[Path]:
     """The folder in which to make `target`, for one process at a time. It outlives a failure unless empty."""
-    folder = workspace_of(target)
+    folder = target.with_name(f".{target.name}.partial")
     target.parent.mkdir(parents=True, exist_ok=True)
-    # The lock file stays: with a waiter on it, removing it would let a third process in beside the second.
-    lock = FileLock(target.with_name(f".{target.name}.lock"))
-    try:
-        lock.acquire(timeout=-1 if wait else 0)
-    except Timeout:
-        raise StoreError(f"another process is writing {target}. Wait for it, or choose another path.") from None
-    try:
+    with _locked(target, wait):
         if folder.is_symlink():
             raise StoreError(f"{folder} is a link, and rshdb needs that name for its own work. Remove it.")
         folder.mkdir(exist_ok=True)
-        yield folder
-        shutil.rmtree(folder, ignore_errors=True)  # on NFS, readers of a replaced store can pin its files
-    finally:
-        with suppress(OSError):
-            folder.rmdir()
-        lock.release()
+        try:
+            yield folder
+            shutil.rmtree(folder, ignore_errors=True)  # on NFS, readers of a replaced store can pin its files
+        finally:
+            with suppress(OSError):
+                folder.rmdir()
 
 
-def workspace_of(target: Path) -> Path:
-    return target.with_name(f".{target.name}.partial")
+@contextmanager
+def _locked(target: Path, wait: bool) -> Iterator[None]:
+    """The holder removes the lock file when it is done. So a lock counts only if its file is still in place."""
+    path = target.with_name(f".{target.name}.lock")
+    while True:
+        with path.open("ab") as file, suppress(Timeout), FileLock(path, timeout=0):
+            if path.exists() and os.path.samestat(path.stat(), os.fstat(file.fileno())):
+                try:
+                    yield
+                finally:
+                    with suppress(OSError):
+                        path.unlink()
+                return
+            continue
+        if not wait:
+            raise StoreError(f"another process is writing {target}. Wait for it, or choose another path.")
+        time.sleep(0.1)
 
 
 def check_target(target: Path, force: bool) -> None:
@@ -56,18 +68,16 @@ def check_target(target: Path, force: bool) -> None:
 
 def _is_store(path: Path) -> bool:
     """Whether `path` is a store, even a damaged one, that holds nothing else."""
-    marker = path / METADATA if path.is_dir() else path
-    if not marker.is_file():
+    if path.is_dir():
+        entries = [entry for entry in path.iterdir() if entry.name != METADATA]
+        return bool(entries) and all(entry.is_dir() and entry.name.startswith(_TABLES) for entry in entries)
+    if not path.is_file():
         return False
-    with marker.open("rb") as file:
+    with path.open("rb") as file:
         head = file.read(2**20)
-        file.seek(max(0, marker.stat().st_size - 2**20))
-        if TEXT.encode() not in head + file.read():
-            return False
-    if not path.is_dir():
-        return head.startswith(b"\x89HDF")
-    tables = ("gaunt_", "generalized_", "dunlap_", "cartesian_", "wigner_", "harmonics_")
-    return all(entry == marker or (entry.is_dir() and entry.name.startswith(tables)) for entry in path.iterdir())
+        file.seek(max(0, path.stat().st_size - 2**20))
+        signed = TEXT.encode() in head + file.read()
+    return head.startswith(b"\x89HDF") and (signed or b"cartesian_complex" in head and b"cartesian_exact" in head)
 
 
 def check_space(target: Path, size: int) -> None:

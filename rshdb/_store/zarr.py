@@ -1,7 +1,9 @@
-"""Reading the Zarr v3 container. An array as rshdb writes it is one flat shard, read without the library."""
+"""Reading the Zarr v3 container. An array as rshdb writes it is one shard, read without the library."""
 
 import json
 import os
+import zlib
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -69,6 +71,8 @@ class Zarr:
         metadata, ours = json.loads(text), array_metadata(spec)
         if any(metadata[field] != ours[field] for field in ("shape", "data_type")):
             raise Damaged(f"the array {name} does not have the shape and type in the manifest")
+        if shard is not None and metadata == array_metadata(spec, compressed=True):
+            return partial(_inflate, shard, spec)
         index = flat_index(spec)
         flat = shard is not None and shard.read(spec.padded_bytes, len(index)) == index
         if all(metadata.get(field) == value for field, value in ours.items()):
@@ -110,6 +114,15 @@ class Zarr:
     def _read(self, *parts: str) -> bytes | None:
         file = self._open(*parts)
         return None if file is None else file.read(0, 2**24)
+
+
+def _inflate(shard: File, spec: ArraySpec, start: int, stop: int) -> Any:
+    """One chunk of a shard that rshdb compressed."""
+    entry = shard.size() - 16 * (spec.chunks - start // spec.chunk)
+    offset, size = np.frombuffer(shard.read(entry, 16), "<u8").tolist()
+    limit = spec.chunk * spec.item
+    data = zlib.decompressobj(wbits=31).decompress(shard.read(offset, min(size, 2 * limit + 1024)), limit)
+    return np.frombuffer(data, spec.dtype, stop - start)
 
 
 def _codec_names(codecs: list[dict[str, Any]], inner: str = "codecs") -> list[str]:

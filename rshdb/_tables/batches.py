@@ -138,8 +138,10 @@ def outputs(out: Any, count: int) -> Sequence[Any]:
 
 
 def deliver(result: Array, out: Any) -> Any:
-    if out is None or out is result:
-        return result
+    if out is None:
+        return result if result.ndim else result[()]
+    if out is result:
+        return out
     out[...] = result
     return out
 

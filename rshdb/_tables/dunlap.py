@@ -145,7 +145,7 @@ class Dunlap(Table):
         if max(j) > self._limit[place]:
             needed = (*self._limit[:place], max(j), *self._limit[place + 1 :])
             error = self._past_limit(needed, f"the {DUNLAP_CENTRES[place]}-j coefficient with j={tuple(j)}")
-            raise type(error)(f"{error} build_tables.dunlap_block computes one block without a store.")
+            raise type(error)(f"{error} build_tables.dunlap_couplings and dunlap_block need no store.")
 
     def _find(self, k: Array) -> tuple[Array, int, int]:
         """`k` with at least three centres, and what `layout.find` says of it."""

@@ -1,5 +1,6 @@
 """Rotations as callers give them."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from .. import _arguments as check
 from .._arguments import Array
 from .._kernels.euler import TOLERANCE, first_invalid
-from .._kernels.simd import workspace
 from . import batches
 
 
@@ -21,17 +21,18 @@ def rows_of(rotation: Any, name: str = "rotation") -> Array:
         )
     check.check_size(matrices.shape, 4)  # a broadcast view can be of any size
     rows = matrices.reshape(*matrices.shape[:-2], 9)
-
-    def work(start: int, stop: int, part: Array) -> None:
-        if (found := first_invalid(part, workspace(1))) >= 0:
-            where = list(map(int, np.unravel_index(start + found, rows.shape[:-1]))) or ""
-            raise ValueError(
-                f"{name}{where} = {part[found].reshape(3, 3).tolist()} is not orthogonal to within {TOLERANCE}. "
-                "Give it in Cartesian axes, not in those of a lattice, and to six decimals or more."
-            )
-
-    batches.run(work, [batches.operand(rows, rows.shape[:-1], np.float64)], rows.size // 9, 9, 1)
+    shape = rows.shape[:-1]
+    batches.run(partial(_check, name, shape), (batches.operand(rows, shape, np.float64),), rows.size // 9, 9, 1)
     return rows
+
+
+def _check(name: str, shape: tuple[int, ...], start: int, stop: int, rows: Array) -> None:
+    if (found := first_invalid[np.float64](rows)) >= 0:
+        where = list(map(int, np.unravel_index(start + found, shape))) or ""
+        raise ValueError(
+            f"{name}{where} = {rows[found].reshape(3, 3).tolist()} is not orthogonal to within {TOLERANCE}. "
+            "Give it in Cartesian axes, not in those of a lattice, and to six decimals or more."
+        )
 
 
 def nearest(matrices: Array) -> Array:

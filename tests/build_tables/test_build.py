@@ -6,6 +6,7 @@ import shutil
 import signal
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ import pytest
 import build_tables
 import rshdb
 from build_tables import _journal, _writers
+from rshdb._store import staging
 from tests import oracles
 from tests.support import TINY, copy_store, files_of, finish, flip, python, same_bits, start
 
@@ -78,7 +80,7 @@ def test_a_build_that_misses_its_pin_installs_nothing(tmp_path):
     (tmp_path / "spec.toml").write_text(f'gaunt = 2\ndigest = "{"0" * 64}"')
     with pytest.raises(rshdb.StoreError, match="pins 000"):
         build_tables.build(tmp_path / "spec.toml", tmp_path / "s.zarr")
-    assert sorted(path.name for path in tmp_path.iterdir()) == [".s.zarr.lock", "spec.toml"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["spec.toml"]
 
 
 def test_a_dry_run_gives_the_size_and_writes_nothing(tmp_path, command, full):
@@ -93,7 +95,7 @@ def test_a_build_that_cannot_fit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     with pytest.raises(rshdb.StoreError, match="1.0 MB free"):
         build_tables.build("full", tmp_path / "full.zarr")
-    assert not any(path.is_dir() for path in tmp_path.iterdir())
+    assert not list(tmp_path.iterdir())
 
 
 def test_only_force_replaces_and_only_a_store(tiny, tmp_path):
@@ -109,6 +111,26 @@ def test_only_force_replaces_and_only_a_store(tiny, tmp_path):
         with pytest.raises(FileExistsError, match="not even --force"):
             build_tables.build(output=tmp_path / name, force=True, **TINY)
     assert (tmp_path / "thesis.h5").read_text() == (tmp_path / "notes.zarr" / "notes.txt").read_text() == "mine"
+
+
+def test_force_replaces_a_store_that_has_lost_its_manifest(tiny, tmp_path):
+    store = copy_store(tiny, tmp_path)
+    (store / "zarr.json").unlink() if store.is_dir() else os.truncate(store, 9000)
+    assert digest(build_tables.build(output=store, force=True, **TINY)) == digest(tiny)
+
+
+def test_writers_take_turns(tmp_path):
+    inside = []
+
+    def visit(_):
+        with staging.workspace(tmp_path / "s.zarr", wait=True):
+            inside.append(1)
+            time.sleep(0.002)
+            return inside.pop() + len(inside)
+
+    with ThreadPoolExecutor(6) as pool:
+        assert set(pool.map(visit, range(120))) == {1}
+    assert not list(tmp_path.iterdir())
 
 
 def test_replacing_works_without_an_atomic_exchange(tmp_path, monkeypatch, db):
@@ -177,9 +199,7 @@ def test_a_write_that_the_system_refuses_is_a_short_error(tmp_path, db, name, op
 
 
 def test_two_builds_do_not_write_one_store(tmp_path):
-    from rshdb._store.staging import workspace
-
-    with workspace(tmp_path / "s.zarr", wait=False), pytest.raises(rshdb.StoreError, match="another process"):
+    with staging.workspace(tmp_path / "s.zarr", wait=False), pytest.raises(rshdb.StoreError, match="another process"):
         build_tables.build(output=tmp_path / "s.zarr", **TINY)
 
 

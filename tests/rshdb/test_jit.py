@@ -153,7 +153,8 @@ def engine(gaunt, four, dunlap, cartesian, harmonics, rotations, k, turn, ints, 
         out[i] = total + floats[i, 3] + matrices[i, 0, 0]
 
 db, counts = rshdb.open(), []
-views = [table.view(2) for table in (db.gaunt, db.generalized_gaunt, db.dunlap, db.cartesian, db.harmonics, db.rotations)]
+tables = db.gaunt, db.generalized_gaunt, db.dunlap, db.cartesian, db.harmonics, db.rotations
+views = [table.view(2) for table in tables]
 for size in (4, 4, 400):
     buffers = np.zeros((size, 3, 4), int), np.empty((size, 9)), np.empty((size, 3, 3)), np.empty(size)
     before = rtsys.get_allocation_stats().alloc if engine.signatures else 0
@@ -177,7 +178,8 @@ def test_kernels_are_right_without_vector_instructions_or_fma(tmp_path):
     code = """
 import numpy as np, rshdb
 from tests import oracles
-db, points, turn = rshdb.open(), np.random.default_rng(0).normal(size=(19, 3)), -np.array([[2, 3, 6], [3, -6, 2], [6, 2, -3]]) / 7
+db, points = rshdb.open(), np.random.default_rng(0).normal(size=(19, 3))
+turn = -np.array([[2, 3, 6], [3, -6, 2], [6, 2, -3]]) / 7
 s, turned = oracles.real_harmonics(points, 9), oracles.real_harmonics(points @ turn.T, 9)
 pairs = [
     (db.harmonics.real(points, 9), s),

@@ -12,7 +12,7 @@ def _close_figures():
     pyplot.close("all")
 
 
-@pytest.mark.parametrize(("line", "top_is_red"), [("harmonic 1 0", True), ("expansion 0 0 -1 0", False)])
+@pytest.mark.parametrize(("line", "top_is_red"), [("harmonic 1 0", True), ("expansion 0 0 -1e-3 0", False)])
 def test_lobes_are_coloured_by_sign(command, tmp_path, line, top_is_red):
     assert command("rshdb", "plot", *line.split(), "-o", tmp_path / "p.png")[0] == 0
     pixels = image.imread(tmp_path / "p.png")

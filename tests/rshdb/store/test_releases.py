@@ -78,7 +78,7 @@ def test_fetch_unpacks_into_a_mappable_store(home, server, command, db, name, fo
     fetched = rshdb.open("core@1")
     assert fetched.info.path == str(home / "core-1.zarr")
     same_bits(read_everything(fetched), read_everything(db))
-    assert {path.name for path in home.iterdir()} == {"core-1.zarr", ".core-1.zarr.lock"}
+    assert {path.name for path in home.iterdir()} == {"core-1.zarr"}
 
 
 def test_two_fetches_at_once(home, server, command):
@@ -99,7 +99,7 @@ def test_a_bad_source_installs_nothing(home, server, command, tiny):
     for name in ("damaged.h5", tiny.name, "page.h5", "absent.h5", "absent.zarr", ""):
         status, _, error = command("rshdb", "fetch", "core", "--from", f"{url}/{name}")
         assert status == 1 and url in error and "Nothing was installed" in error
-    assert [path.name for path in home.iterdir()] == [".core-1.zarr.lock"]
+    assert not list(home.iterdir())
 
 
 def test_fetch_replaces_a_damaged_copy_only_with_force(tmp_path, command, db):

@@ -95,7 +95,11 @@ def test_replacing_a_store_reaches_no_open_reader_and_no_pickle(tiny, tmp_path, 
 def test_opening_during_replacements_gives_one_version_or_the_other(tiny, tmp_path, db):
     store, expected = copy_store(tiny, tmp_path), read_everything(db)
     other = build_tables.build(output=tmp_path / f"other{tiny.suffix}", **TINY | {"gaunt": 5, "cartesian": 9})
-    code = "import sys, build_tables\nfor n in range(40): build_tables.convert(sys.argv[1 + n % 2], sys.argv[3], force=True)"
+    code = """
+import sys, build_tables
+for n in range(40):
+    build_tables.convert(sys.argv[1 + n % 2], sys.argv[3], force=True)
+"""
     writer, digests = start("-c", code, other, tiny, store), set()
     while writer.poll() is None:
         reader = rshdb.open(store)
@@ -180,7 +184,12 @@ print(len(events.buffer))
 
 @linux
 def test_eight_processes_share_the_pages_of_full(full):
-    code = "import sys, rshdb; values = rshdb.open(sys.argv[1]).gaunt.view(32).values; print(values.sum(), flush=True); input()"
+    code = """
+import sys, rshdb
+values = rshdb.open(sys.argv[1]).gaunt.view(32).values
+print(values.sum(), flush=True)
+input()
+"""
     readers = [start("-c", code, full.info.path) for _ in range(8)]
     assert len({reader.stdout.readline() for reader in readers}) == 1
     for reader in readers:
