@@ -76,8 +76,7 @@ def _is_store(path: Path) -> bool:
     with path.open("rb") as file:
         head = file.read(2**20)
         file.seek(max(0, path.stat().st_size - 2**20))
-        signed = TEXT.encode() in head + file.read()
-    return head.startswith(b"\x89HDF") and (signed or b"cartesian_complex" in head and b"cartesian_exact" in head)
+        return head.startswith(b"\x89HDF") and TEXT.encode() in head + file.read()
 
 
 def check_space(target: Path, size: int) -> None:

@@ -113,10 +113,10 @@ def test_only_force_replaces_and_only_a_store(tiny, tmp_path):
     assert (tmp_path / "thesis.h5").read_text() == (tmp_path / "notes.zarr" / "notes.txt").read_text() == "mine"
 
 
-def test_force_replaces_a_store_that_has_lost_its_manifest(tiny, tmp_path):
-    store = copy_store(tiny, tmp_path)
-    (store / "zarr.json").unlink() if store.is_dir() else os.truncate(store, 9000)
-    assert digest(build_tables.build(output=store, force=True, **TINY)) == digest(tiny)
+def test_force_replaces_a_folder_that_has_lost_its_manifest(db, tmp_path):
+    store = copy_store(db.info.path, tmp_path)
+    (store / "zarr.json").unlink()
+    assert digest(build_tables.build(output=store, force=True)) == db.info.digest
 
 
 def test_writers_take_turns(tmp_path):
