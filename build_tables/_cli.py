@@ -1,6 +1,7 @@
 """The `rshdb-build` command."""
 
 import argparse
+import logging
 import time
 from collections import Counter
 from collections.abc import Sequence
@@ -60,6 +61,8 @@ def _execute(options: argparse.Namespace) -> None:
     if options.dry_run:
         _dry_run(options, limits)
         return
+    if options.scheduler:
+        logging.disable()  # Dask logs a traceback for each lost connection; the error that follows says it once
     started, common = time.monotonic(), {"force": options.force, "compress": options.compress}
     if options.source is not None:
         path = _build.convert(options.source, options.output, **common)

@@ -28,8 +28,9 @@ from ._kernels.compile import step as _step
 from ._kernels.gaunt import HUGE as _HUGE
 from ._kernels.gaunt import possible as _possible
 from ._kernels.guards import whole as _whole
-from ._kernels.simd import at as _at
+from ._kernels.pointers import at as _at
 from ._kernels.simd import on_stack as _on_stack
+from ._kernels.tilt import ROOM as _ROOM
 from ._limits import LARGEST as _LARGEST
 from ._tables.cartesian import CartesianView
 from ._tables.dunlap import DunlapView
@@ -62,7 +63,7 @@ __all__ = [
 ]
 
 _F = TypeVar("_F", bound=Callable[..., Any])
-_ROTATION_ROOM = _rotations.ROOM * (_LARGEST.wigner + 1)  # 32 kB of stack
+_ROTATION_ROOM = _ROOM * (_LARGEST.wigner + 1)  # 32 kB of stack
 
 
 def _compiled(function: _F) -> _F:

@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from .compile import Floats2, Kernel, routine, step
-from .simd import at, batch, filled, gather, if_less, magnitude, sqrt
+from .pointers import at
+from .rows import batch
+from .simd import filled, gather, if_less, magnitude, sqrt
 
 # Six decimals leave each entry of RᵀR - 1 below 2e-6. This bounds the sum of their magnitudes.
 TOLERANCE = 2e-5
 
-# `angles` fills six tables, each for the multiples 0 to lmax, in this order.
-COS_ALPHA, SIN_ALPHA, COS_BETA, SIN_BETA, COS_GAMMA, SIN_GAMMA = range(6)
+# `angles` fills six tables, each for the multiples 0 to lmax, with the sines after the cosines.
+COS_ALPHA, COS_BETA, COS_GAMMA = 0, 2, 4
 
 
 @step

@@ -8,10 +8,11 @@ import numpy as np
 from .._layout import OUTSIDE, ZERO
 from .compile import Bytes, Floats, Ints, Ints3, Kernel, OutBytes, OutFloats, OutInts, StridedInts, step
 from .layouts import gaunt
-from .simd import at
+from .pointers import at
 
 # What `lookup` returns besides the number of a row that it cannot serve.
 DONE, UNCHECKED = -1, -2
+WANTED = 2
 REAL, COMPLEX, BRA_KET = range(3)
 _LOW = 2**32 - 1
 HUGE = 2**60  # sums of a few degrees below this cannot overflow
@@ -108,7 +109,7 @@ def lookup(
 ) -> int:
     """Returns DONE, or the first row that is impossible or past the table.
 
-    If a value lies in a chunk that is not `ready`, it marks the chunk with 2 and returns UNCHECKED.
+    If a value lies in a chunk that is not `ready`, it marks the chunk as WANTED and returns UNCHECKED.
     """
     lmax, status = len(index) - 1, DONE
     for i in range(len(out)):
@@ -122,7 +123,7 @@ def lookup(
             out[i] = 0.0
             continue
         if at(ready, found >> shift)[0] != 1:
-            ready[found >> shift], status = 2, UNCHECKED
+            ready[found >> shift], status = WANTED, UNCHECKED
         value = at(values, found)[0]
         if kind == REAL:
             weight = factor(factors, l1[i], a) * factor(factors, l2[i], b) * factor(factors, l3[i], c)

@@ -9,22 +9,9 @@ the part of x. The steps take floats or vectors alike.
 from typing import Any
 
 from .compile import Floats2, Ints2, Kernel, OutFloats, OutRows, Rows, step
-from .simd import (
-    LANES,
-    at,
-    batch,
-    fetch,
-    filled,
-    gather,
-    if_less,
-    load_points,
-    load_rows,
-    magnitude,
-    scalars,
-    sqrt,
-    store_rows,
-    vectors,
-)
+from .pointers import at
+from .rows import batch, load_rows, store_rows
+from .simd import LANES, fetch, filled, gather, if_less, load_points, magnitude, scalars, sqrt, vectors
 
 # The columns of `weights` and `sources`: two terms each for the value, ∂x and ∂y, and one for ∂z.
 VALUE, ALONG_X, ALONG_Y, ALONG_Z, COLUMNS = 0, 2, 4, 6, 8

@@ -3,7 +3,9 @@
 from typing import Any
 
 from .compile import Floats, Floats2, Ints, Kernel, OutFloats, OutRows, Rows, step
-from .simd import LANES, at, batch, filled, load_rows, store_rows, vectors
+from .pointers import at
+from .rows import batch, load_rows, store_rows
+from .simd import LANES, filled, vectors
 
 
 @step

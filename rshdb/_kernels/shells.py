@@ -1,7 +1,7 @@
 """A sparse matrix applied along one axis of an array."""
 
 from .compile import Floats, Ints, Kernel, OutRows, Rows
-from .simd import at
+from .pointers import at
 
 
 @Kernel

@@ -2,7 +2,6 @@
 
 A `Vector` is eight float64 values, one for each point or rotation of a batch. It has the arithmetic of a
 float, so a formula written once serves one point or eight. LLVM lowers it to AVX-512, AVX2, NEON or SSE.
-Pointers are not checked: the callers of kernels size the buffers.
 """
 
 import operator
@@ -16,11 +15,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .._arguments import Array
-from .compile import routine, step
 
 LANES = 8
 _LINE = 64  # bytes in a vector, and in a cache line
-_AHEAD = 24  # numbers: three tiles
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
@@ -109,40 +106,6 @@ def scalars(_: Any, pointer: Any) -> Any:
     return floats(pointer), lambda context, to, _, values: to.bitcast(values[0], context.get_value_type(floats))
 
 
-def _prefetch(pointer: Any, locality: int) -> Any:
-    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _I32, _I32, _I32])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [builder.bitcast(values[0], cgutils.voidptr_t), _I32(0), _I32(locality), _I32(1)])
-
-    return types.void(pointer), code
-
-
-@intrinsic
-def prefetch(_: Any, pointer: Any) -> Any:
-    """Ask for a cache line that will soon be written. Any address is harmless."""
-    return _prefetch(pointer, 3)
-
-
-@intrinsic
-def prefetch_far(_: Any, pointer: Any) -> Any:
-    """The same for one that is needed later, and can wait in the second-level cache."""
-    return _prefetch(pointer, 2)
-
-
-@intrinsic
-def at(_: Any, place: Any, offset: Any) -> Any:
-    """A pointer to element `offset` of a C-contiguous array, or that far past another pointer."""
-
-    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        array = isinstance(place, types.Array)
-        return builder.gep(
-            context.make_array(place)(context, builder, values[0]).data if array else values[0], values[1:]
-        )
-
-    return (types.CPointer(place.dtype)(place, types.int64), code) if getattr(place, "layout", "C") == "C" else None
-
-
 @intrinsic
 def fetch(_: Any, pointer: Any, offset: Any) -> Any:
     """pointer[offset / LANES]. x86 cannot scale an index by the size of a vector, so tables hold it ready."""
@@ -212,7 +175,7 @@ def load_points(_: Any, source: Any) -> Any:
 
 
 @intrinsic
-def _transpose(_: Any, source: Any, stride: Any, target: Any, target_stride: Any) -> Any:
+def transpose(_: Any, source: Any, stride: Any, target: Any, target_stride: Any) -> Any:
     """Turn an 8×8 tile in registers. Each side is eight vectors, or eight runs of floats a stride apart."""
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -236,74 +199,3 @@ def _transpose(_: Any, source: Any, stride: Any, target: Any, target_stride: Any
             )
 
     return types.void(source, types.int64, target, types.int64), code
-
-
-@routine
-def load_rows(source: Any, stride: int, count: int, width: int, target: Any) -> None:
-    """Read `count` rows of `width` numbers, `stride` apart, into `width` vectors."""
-    if count == LANES and width >= LANES:
-        for start in range(0, width, LANES):
-            column = min(start, width - LANES)
-            _transpose(at(source, column), stride, at(target, column), 1)
-    else:
-        for column in range(width):
-            target[column] = gather(at(source, column), stride, count)
-
-
-@step
-def store_column(source: Any, target: Any, stride: int) -> None:
-    """Write the lanes of one vector to eight rows, `stride` apart."""
-    for row in range(LANES):
-        target[row * stride] = scalars(source)[row]
-
-
-@step
-def store_tile(source: Any, target: Any, stride: int, ahead: int) -> None:
-    """The same for eight vectors. It prefetches the tile `ahead` numbers further on.
-
-    The processor's own prefetcher does not follow eight short rows at once, and a store that misses the
-    cache holds up all later ones.
-    """
-    for row in range(LANES):
-        prefetch(at(target, row * stride + ahead))
-    _transpose(source, 1, target, stride)
-
-
-@step
-def look_ahead(column: int, width: int, stride: int) -> int:
-    """The `ahead` for a tile in rows that are written from left to right, and then the next eight rows."""
-    return _AHEAD if column + _AHEAD < width else LANES * stride - max(0, width - _AHEAD)
-
-
-@step
-def store_prefetched(source: Any, width: int, target: Any, count: int) -> None:
-    """`store_rows` for rows that lie back to back, and whose cache lines have been asked for."""
-    if count == LANES and width >= LANES:
-        if width % LANES == 1:
-            store_column(source, target, width)
-        elif width % LANES:
-            _transpose(source, 1, target, width)
-        for column in range(width % LANES, width, LANES):
-            _transpose(at(source, column), 1, at(target, column), width)
-    else:
-        store_rows(source, width, target, width, count, 0)
-
-
-@routine
-def store_rows(source: Any, width: int, target: Any, stride: int, count: int, ahead: int) -> None:
-    """Write the first `count` lanes of `width` vectors as rows. `ahead` is 0 for that of `look_ahead`."""
-    if count == LANES and width >= LANES:
-        for start in range(0, width, LANES):
-            column = min(start, width - LANES)
-            store_tile(at(source, column), at(target, column), stride, ahead or look_ahead(column, width, stride))
-    else:
-        for row in range(count):
-            for column in range(width):
-                target[row * stride + column] = scalars(source)[column * LANES + row]
-
-
-@step
-def batch(rows: Any, first: int) -> tuple[Any, int]:
-    """A pointer to the row `first` and the stride between rows. A single row stands for any number of them."""
-    stride = rows.shape[1] if len(rows) > 1 else 0
-    return at(rows, first * stride), stride

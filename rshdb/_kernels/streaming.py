@@ -4,7 +4,9 @@ from typing import Any
 
 from .compile import Floats2, Ints2, Kernel, OutFloats, OutRows, Rows, step
 from .harmonics import COLUMNS, VALUE, batch_point, gradient_of, harmonic
-from .simd import LANES, at, filled, look_ahead, store_column, store_rows, store_tile, vectors
+from .pointers import at
+from .rows import look_ahead, store_column, store_rows, store_tile
+from .simd import LANES, filled, vectors
 
 
 @step
@@ -54,24 +56,14 @@ def _stream(
         if both:
             for i in range(head):
                 dx[i], dy[i], dz[i] = gradient_of(point, solid, tile[i], values, weights, sources, i)
+            ahead = look_ahead(0, size, 3 * size)
             for axis in range(3):
-                _store(
-                    at(dx, axis * LANES),
-                    head,
-                    at(rows, axes[axis]),
-                    3 * size,
-                    whole,
-                    count,
-                    look_ahead(0, size, 3 * size),
-                )
+                _store(at(dx, axis * LANES), head, at(rows, axes[axis]), 3 * size, whole, count, ahead)
         place = 0
         for column in range(head, size, LANES):
             place = place + LANES if place + LANES < ring else 0
-            tile, own_weights, own_sources = (
-                at(values, place),
-                at(weights, column * COLUMNS),
-                at(sources, column * COLUMNS),
-            )
+            tile = at(values, place)
+            own_weights, own_sources = at(weights, column * COLUMNS), at(sources, column * COLUMNS)
             for i in range(LANES):
                 tile[i] = value = harmonic(point, values, own_weights, own_sources, i)
                 if both:

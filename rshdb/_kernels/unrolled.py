@@ -13,7 +13,9 @@ from .._conventions.flat import Flat
 from . import recurrences
 from .compile import Floats2, Ints, Kernel, OutFloats, OutRows, Rows, step
 from .harmonics import VALUE, batch_point, gradient_of, harmonic
-from .simd import LANES, at, filled, on_stack, prefetch, store_prefetched, vectors
+from .pointers import at, prefetch
+from .rows import store_prefetched
+from .simd import LANES, filled, on_stack, vectors
 
 _AHEAD = 256  # numbers: the results of a batch or a few
 _LMAX = 6

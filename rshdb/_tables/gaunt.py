@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -63,7 +64,7 @@ class Gaunt(Table):
                 pass
         arguments = (l1, m1, l2, m2, l3, m3)
         if not _are_scalars(arguments):
-            return self._lookup(arguments, "REAL")
+            return self._lookup(arguments, self.real)
         triple = _triple(arguments)
         value = self._standard(*triple)
         return math.prod(map(self._factor, triple[::2], triple[1::2])) * value + 0.0
@@ -81,10 +82,10 @@ class Gaunt(Table):
         """∫ Y Y Y dΩ, or with `conjugate_first` ⟨l1 m1|l2 m2|l3 m3⟩. It is real, and no convention applies."""
         arguments = (l1, m1, l2, m2, l3, m3)
         if not _are_scalars(arguments):
-            return self._lookup(arguments, "BRA_KET" if conjugate_first else "COMPLEX")
+            return self._lookup(arguments, self.complex, complex_=True, conjugate_first=conjugate_first)
         _, a, _, b, _, c = triple = _triple(arguments)
         value, found = self._stored(*triple)
-        ulps = 0 if found == ZERO else int(self._store.array("gaunt_ulps", "|i1").require(found, found + 1)[0])
+        ulps = 0 if found == ZERO else int(self._ulps.require(found, found + 1)[0])
         value = layout.complex_value(value, ulps, -a if conjugate_first else a, b, c)
         return 0.0 - value if conjugate_first and a % 2 else value
 
@@ -122,6 +123,10 @@ class Gaunt(Table):
         return make_view(self._store, self._convention, lmax)
 
     @lazy
+    def _ulps(self) -> StoredArray:
+        return self._store.array("gaunt_ulps", "|i1")
+
+    @lazy
     def _products(self) -> Products:
         from .products import Products
 
@@ -146,33 +151,11 @@ class Gaunt(Table):
             self._require(sorted((l1, l2, l3))[1], f"the Gaunt coefficient of the degrees {(l1, l2, l3)}")
         return 0.0 if found == ZERO else float(self._real.require(found, found + 1)[0]), found
 
-    def _lookup(self, arguments: tuple[ArrayLike, ...], kind: str) -> Array:
-        from .._kernels import gaunt as kernels
+    def _lookup(self, arguments: tuple[ArrayLike, ...], scalar: Callable[..., float], **kind: bool) -> Array:
+        from .lookups import lookup
 
-        arrays = [check.integers(value, name) for value, name in zip(arguments, _NAMES, strict=True)]
-        shape = np.broadcast(*arrays).shape
-        check.check_size(shape, 56)
-        columns = [(array if array.shape == shape else np.broadcast_to(array, shape)).reshape(-1) for array in arrays]
-        result, ulps = np.empty(math.prod(shape)), self._store.array("gaunt_ulps", "|i1")
-        values = self._real.values[: len(ulps.values)]
-        tables = self._index, values, ulps.values, flatten(self._convention, 2 * self._limit).factors
-        # Which chunks are needed shows only in the lookup. Those that are new are checked, and it is run again.
-        ready = np.array(self._ready, np.uint8) * (kind == "REAL" or 0 not in ulps.ready)
-        while (
-            status := kernels.lookup(*columns, result, getattr(kernels, kind), *tables, ready, self._shift)
-        ) == kernels.UNCHECKED:
-            for chunk in np.flatnonzero(ready == 2).tolist():
-                for array in (self._real,) if kind == "REAL" else (self._real, ulps):
-                    array.require(chunk << self._shift, min(chunk + 1 << self._shift, len(values)))
-                ready[chunk] = 1
-        if status != kernels.DONE:
-            row = [int(column[status]) for column in columns]
-            self.real(*row) if kind == "REAL" else self.complex(*row)  # type: ignore[arg-type]
-            self._real.inconsistent()  # the row is valid, so the index is not
-        return result.reshape(shape)
-
-
-_NAMES = ("l1", "m1", "l2", "m2", "l3", "m3")
+        factors = flatten(self._convention, 2 * self._limit).factors
+        return lookup(arguments, self._index, self._real, self._ulps, factors, scalar, **kind)
 
 
 def _are_scalars(arguments: tuple[ArrayLike, ...]) -> bool:

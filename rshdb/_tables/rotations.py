@@ -13,9 +13,11 @@ from .._arguments import Array
 from .._conventions.flat import flatten_defined
 from .._kernels import rotations as kernels
 from .._kernels.simd import workspace
-from .._layout import cartesian as monomials
+from .._kernels.tilt import ROOM
+from .._kernels.wigner import wigner_matrices
 from .._layout import wigner as layout
-from . import batches, orthogonal, symmetry
+from .._layout.cartesian import count
+from . import batches, monomials, orthogonal, symmetry
 from .batches import operand
 from .cartesian import Cartesian
 from .table import Table, memoised
@@ -92,7 +94,7 @@ class Rotations(Table):
         real = check.float_type(given)
         result = batches.output(out, (*shape, size), real, given, matrices)
         inputs = operand(given, shape, real), operand(matrices, shape, np.float64)
-        rows, room = (result.reshape(math.prod(shape), size),), kernels.ROOM * (lmax + 1) + size
+        rows, room = (result.reshape(math.prod(shape), size),), ROOM * (lmax + 1) + size
         batches.apply(kernels.rotate[real], inputs, rows, room, (degrees, *view), threads)
         return batches.deliver(result, out)
 
@@ -120,9 +122,9 @@ class Rotations(Table):
         """
         table = Cartesian(self._store, self._convention)
         l, rows = table._degree(l), orthogonal.rows_of(rotation)
-        check.check_size((*rows.shape[:-1], monomials.count(l), monomials.count(l)), 32)
-        lexical = _monomial_matrix(orthogonal.nearest(rows.reshape(*rows.shape[:-1], 3, 3)), l)
-        order, scales = _lexical_index(table.powers(l)), table._scales(l)
+        check.check_size((*rows.shape[:-1], count(l), count(l)), 32)
+        lexical = monomials.turning_matrix(orthogonal.nearest(rows.reshape(*rows.shape[:-1], 3, 3)), l)
+        order, scales = monomials.lexical_index(table.powers(l)), table._scales(l)
         return lexical[..., order[:, None], order] * (scales[:, None] / scales)
 
     def projector(self, operations: ArrayLike | Rotation, characters: ArrayLike, l: int) -> Array:
@@ -160,7 +162,7 @@ class Rotations(Table):
     def _fill(self, rows: Array, flat: Array, lmin: int, lmax: int, threads: int) -> Array:
         """Write all the matrices of each degree in turn to `flat`."""
         kernel, view, total = kernels.matrices[flat.dtype.type], self._view(lmax), rows.size // 9
-        inputs, room = [operand(rows, rows.shape[:-1], np.float64)], (kernels.ROOM + 4) * (lmax + 1) + 128
+        inputs, room = [operand(rows, rows.shape[:-1], np.float64)], (ROOM + 4) * (lmax + 1) + 128
 
         def work(start: int, stop: int, rotations: Array) -> None:
             kernel(rotations, flat, workspace(room), start, total, lmin, *view)
@@ -177,24 +179,6 @@ class Rotations(Table):
         dtype = complex_ if phases else real
         result = batches.output(out, (*shape, 2 * l + 1, 2 * l + 1), dtype, *angles.values())
         inputs = tuple(operand(angle, shape, np.float64) for angle in angles.values())
-        rows, room = (result.view(real).reshape(-1, size),), (kernels.ROOM + 8) * (l + 1) + 2
-        batches.apply(kernels.wigner_matrices[real], inputs, rows, room, (l, phases, self._delta(l)), threads)
+        rows, room = (result.view(real).reshape(-1, size),), (ROOM + 8) * (l + 1) + 2
+        batches.apply(wigner_matrices[real], inputs, rows, room, (l, phases, self._delta(l)), threads)
         return batches.deliver(result, out)
-
-
-def _lexical_index(powers: Array) -> Array:
-    rest = powers[..., 1] + powers[..., 2]
-    return rest * (rest + 1) // 2 + powers[..., 2]
-
-
-def _monomial_matrix(rotation: Array, l: int) -> Array:
-    """Each monomial of R r is one of the degree below, times a component of R r."""
-    matrix, unit = np.ones((*rotation.shape[:-2], 1, 1)), np.eye(3, dtype=np.int64)
-    for degree in range(1, l + 1):
-        powers, lower = np.array(monomials.lexical(degree)), np.array(monomials.lexical(degree - 1))
-        axis = powers.argmax(axis=1)
-        parents = matrix[..., _lexical_index(powers - unit[axis]), :]
-        matrix = np.zeros((*rotation.shape[:-2], len(powers), len(powers)))
-        for b in range(3):
-            matrix[..., _lexical_index(lower + unit[b])] += rotation[..., axis, b, None] * parents
-    return matrix

@@ -1,0 +1,80 @@
+"""Between the rows of a caller's array and vectors, which hold one column of eight rows."""
+
+from typing import Any
+
+from .compile import routine, step
+from .pointers import at, prefetch
+from .simd import LANES, gather, scalars, transpose
+
+_AHEAD = 24  # numbers: three tiles
+
+
+@routine
+def load_rows(source: Any, stride: int, count: int, width: int, target: Any) -> None:
+    """Read `count` rows of `width` numbers, `stride` apart, into `width` vectors."""
+    if count == LANES and width >= LANES:
+        for start in range(0, width, LANES):
+            column = min(start, width - LANES)
+            transpose(at(source, column), stride, at(target, column), 1)
+    else:
+        for column in range(width):
+            target[column] = gather(at(source, column), stride, count)
+
+
+@step
+def store_column(source: Any, target: Any, stride: int) -> None:
+    """Write the lanes of one vector to eight rows, `stride` apart."""
+    for row in range(LANES):
+        target[row * stride] = scalars(source)[row]
+
+
+@step
+def store_tile(source: Any, target: Any, stride: int, ahead: int) -> None:
+    """The same for eight vectors. It prefetches the tile `ahead` numbers further on.
+
+    The processor's own prefetcher does not follow eight short rows at once, and a store that misses the
+    cache holds up all later ones.
+    """
+    for row in range(LANES):
+        prefetch(at(target, row * stride + ahead))
+    transpose(source, 1, target, stride)
+
+
+@step
+def look_ahead(column: int, width: int, stride: int) -> int:
+    """The `ahead` for a tile in rows that are written from left to right, and then the next eight rows."""
+    return _AHEAD if column + _AHEAD < width else LANES * stride - max(0, width - _AHEAD)
+
+
+@step
+def store_prefetched(source: Any, width: int, target: Any, count: int) -> None:
+    """`store_rows` for rows that lie back to back, and whose cache lines have been asked for."""
+    if count == LANES and width >= LANES:
+        if width % LANES == 1:
+            store_column(source, target, width)
+        elif width % LANES:
+            transpose(source, 1, target, width)
+        for column in range(width % LANES, width, LANES):
+            transpose(at(source, column), 1, at(target, column), width)
+    else:
+        store_rows(source, width, target, width, count, 0)
+
+
+@routine
+def store_rows(source: Any, width: int, target: Any, stride: int, count: int, ahead: int) -> None:
+    """Write the first `count` lanes of `width` vectors as rows. `ahead` is 0 for that of `look_ahead`."""
+    if count == LANES and width >= LANES:
+        for start in range(0, width, LANES):
+            column = min(start, width - LANES)
+            store_tile(at(source, column), at(target, column), stride, ahead or look_ahead(column, width, stride))
+    else:
+        for row in range(count):
+            for column in range(width):
+                target[row * stride + column] = scalars(source)[column * LANES + row]
+
+
+@step
+def batch(rows: Any, first: int) -> tuple[Any, int]:
+    """A pointer to the row `first` and the stride between rows. A single row stands for any number of them."""
+    stride = rows.shape[1] if len(rows) > 1 else 0
+    return at(rows, first * stride), stride

@@ -1,0 +1,62 @@
+"""Wigner's d and D, for complex harmonics."""
+
+import math
+from typing import Any
+
+from . import euler
+from .compile import Floats, Floats2, Kernel, OutFloats, OutRows, step
+from .pointers import at
+from .rows import batch, store_rows
+from .simd import LANES, gather, vectors
+from .tilt import ROOM, phase, tilt_row
+
+
+@step
+def _cosine_and_sine(angles: Any, first: int, count: int, scratch: Any) -> tuple[Any, Any]:
+    source, stride = batch(angles, first)
+    for n in range(count):
+        scratch[n], scratch[LANES + n] = math.cos(source[n * stride]), math.sin(source[n * stride])
+    return gather(scratch, 1, count), gather(at(scratch, LANES), 1, count)
+
+
+@step
+def _place(d: Any, l: int, m: int, n: int, tables: Any, phases: bool, upper: Any, lower: Any) -> None:
+    """The entries (m,n) and (-m,-n) of d, or of exp(-imα) d exp(-inγ) as pairs of reals, for m ≥ 0."""
+    mirror = 1 - 2 * (m - n & 1)
+    if not phases:
+        upper[l + n], lower[l - n] = d, mirror * d
+        return
+    alpha, gamma = at(tables, euler.COS_ALPHA * (l + 1) + m), at(tables, euler.COS_GAMMA * (l + 1) + abs(n))
+    sin_gamma = -gamma[l + 1] if n < 0 else gamma[l + 1]
+    real = d * (alpha[0] * gamma[0] - alpha[l + 1] * sin_gamma)
+    imaginary = d * (alpha[l + 1] * gamma[0] + alpha[0] * sin_gamma)
+    upper[2 * (l + n)], upper[2 * (l + n) + 1] = real, -imaginary
+    lower[2 * (l - n)], lower[2 * (l - n) + 1] = mirror * real, mirror * imaginary
+
+
+@Kernel
+def wigner_matrices(
+    alpha: Floats2, beta: Floats2, gamma: Floats2, out: OutRows, work: OutFloats, l: int, phases: bool, delta: Floats
+) -> None:
+    """d(β), or with `phases` the complex D. `work` holds (ROOM + 8) (l+1) + 2 vectors."""
+    tables, scratch, size, width = at(vectors(work), 2), at(work, 0), out.shape[1], (1 + phases) * (2 * l + 1)
+    upper = at(tables, ROOM * (l + 1))
+    lower = at(upper, width)
+    for first in range(0, len(out), LANES):
+        count, centre = min(LANES, len(out) - first), at(out, first * size + l * width)
+        if phases:
+            for angle, table in ((alpha, euler.COS_ALPHA), (gamma, euler.COS_GAMMA)):
+                cosine, sine = _cosine_and_sine(angle, first, count, scratch)
+                euler.multiples(cosine, sine, l, at(tables, table * (l + 1)))
+        cosine, sine = _cosine_and_sine(beta, first, count, scratch)
+        pole = euler.tilts(cosine, sine, l, at(tables, euler.COS_BETA * (l + 1)))
+        for m in range(l + 1):
+            cosines, sines = tilt_row(delta, l, m, l, pole, tables, at(tables, 6 * (l + 1)))
+            for n in range(l + 1):
+                # d(m,±n) = (∓1)^n (-1)^m (Y_cosines ± Y_sines) / (2 w_m w_n)
+                factor = math.copysign(0.5, phase(m, n)) * (1 - 2 * (m & 1))
+                p, q = factor * cosines[n], factor * (m > 0) * sines[n]
+                _place(p - q, l, m, -n, tables, phases, upper, lower)
+                _place((1 - 2 * (n & 1)) * (p + q), l, m, n, tables, phases, upper, lower)
+            store_rows(lower, width, at(centre, -m * width), size, count, -width)
+            store_rows(upper, width, at(centre, m * width), size, count, width)
