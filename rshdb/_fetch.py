@@ -18,6 +18,8 @@ def fetch(release: str, source: str, folder: str | None, force: bool, digest: st
     """The installed store, and whether this call installed it. `source` is a store, or a folder that has one."""
     label = _label(release)
     target = Path(folder or _releases.user_folder()).expanduser().resolve() / f"{_releases.stem(label)}.zarr"
+    if os.path.lexists(target) and not force:  # needs no right to write
+        return _check_installed(target, label, digest), False
     # A second fetch waits here for the first, and then finds the work done.
     with staging.workspace(target, wait=True) as work:
         if os.path.lexists(target) and not force:

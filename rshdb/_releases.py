@@ -121,17 +121,27 @@ def _open_release(name: str, version: int | None, verify: bool) -> Store:
 
 def check_identity(store: Store, label: str | None) -> None:
     """That `store` is the release `label`, with the pinned digest if there is one."""
-    pin = next((release.digest for release in known() if release.label == label), store.manifest.digest)
-    if (store.manifest.release, store.manifest.digest) != (label, pin):
+    release, digest = store.manifest.release, store.manifest.digest
+    if release != label:
         raise StoreError(
-            f"the store {store.path} is not the release {label}: its manifest says "
-            f"{store.manifest.release or 'no release'} with the digest {store.manifest.digest[:12]}…, and the "
-            f"pinned digest is {pin[:12]}…. Fetch or build the release again, with --force."
+            f"the store {store.path} is not the release {label}: its manifest names {release or 'none'}. "
+            "Get that release instead. To make a release of your own, give its spec a name and a version."
+        )
+    pin = next((entry.digest for entry in known() if entry.label == label), digest)
+    if digest != pin:
+        raise StoreError(
+            f"the store {store.path} is not the release {label}: it has the digest {digest[:12]}…, and the "
+            f"pinned one is {pin[:12]}…. Fetch the release from another source, or build it with --force."
         )
 
 
 def _not_installed(name: str, version: int | None) -> str:
     label = name if version is None else f"{name}@{version}"
+    for folder in folders():
+        if os.path.isdir(folder) and not os.access(folder, os.R_OK | os.X_OK):
+            return (
+                f"the release {label} was not found, and there is no permission to read {folder}. Run chmod a+rX on it."
+            )
     fetch = f"rshdb fetch {label} --from PATH_OR_URL"
     if pinned(name, version) is None:
         labels = ", ".join(release.label for release in known())

@@ -82,7 +82,7 @@ def _refuse(out: Any) -> bool:
 
 
 @_inlined
-def index(view: GauntView | CartesianView | RotationsView, l: int, m: int) -> int:
+def index(view: GauntView | CartesianView | HarmonicsView | RotationsView, l: int, m: int) -> int:
     """The position of a harmonic among those of the degrees 0, 1, 2, … in the view's convention, or -1."""
     l, m = _whole(l), _whole(m)
     return view.slots[l * (l + 1) + m] if _possible(l, m, len(view.slots)) and l * l < len(view.slots) else -1
@@ -242,7 +242,8 @@ def rotate(view: RotationsView, rotation: Array, coefficients: Array, out: Array
     fits = 0 <= lmax <= view.lmax and len(coefficients) == len(out) == (lmax + 1) ** 2
     if not (fits and _euler.defect(matrix) <= _euler.TOLERANCE):
         return _refuse(out)
-    for i in range(len(out)):
+    backwards = out.ctypes.data > coefficients.ctypes.data  # in case they overlap
+    for i in range(len(out) - 1, -1, -1) if backwards else range(0, len(out), 1):
         out[i] = coefficients[i]
     tables = _on_stack(_ROTATION_ROOM, 0.0)
     parity, pole = _euler.angles(matrix, lmax, tables)

@@ -13,6 +13,7 @@ import numpy as np
 
 from .. import _arguments as check
 from .._arguments import Array
+from .._conventions.convention import Convention
 from .._database import Database, open
 from .._layout import harmonics
 from .._layout.generalized import quadruples
@@ -186,6 +187,19 @@ def _write_npz(file: IO[bytes], header: dict[str, Any], columns: list[str], batc
     np.savez_compressed(file, **arrays)
 
 
+def _defined_limit(convention: Convention, table: str, limit: int) -> int:
+    """How far the convention lets a table go, up to `limit`."""
+    reach = {"gaunt": 2, "generalized": 3, "convention": 1, "cartesian": 1, "cartesian-inverse": 1}.get(table, 0)
+    for l in range(limit + 1):
+        try:
+            convention.orders(reach * l)
+            if table in ("cartesian", "cartesian-inverse", "cartesian-complex"):
+                convention.powers(l)
+        except ValueError:
+            return l - 1
+    return limit
+
+
 def export(options: Namespace) -> None:
     db, table = open(options.store, convention=options.convention), _TABLES[options.table]
     writers = {"csv": _write_csv, "json": _write_json, "npz": _write_npz}
@@ -195,7 +209,12 @@ def export(options: Namespace) -> None:
     if kind == "npz" and not options.output:
         raise ValueError("NPZ is binary, so name a file with -o")
     limit = int(np.max(db.info.limits[table.limit]))
-    lmax = limit if options.lmax is None else check.degree(options.lmax, "--lmax")
+    defined = _defined_limit(db.convention, options.table, limit)
+    lmax = defined if options.lmax is None else check.degree(options.lmax, "--lmax")
+    if defined < lmax <= limit:
+        raise ValueError(f"the convention {db.convention.name!r} is not known that far; give --lmax {defined} or less")
+    if options.table == "convention" and db.convention._axes != (0, 1, 2):
+        raise ValueError(f"{db.convention.name!r} also turns the axes, so no list of orders and factors describes it")
     if lmax > limit:  # the table's own refusal says how to get more
         owners = {"generalized": "generalized_gaunt", "wigner": "rotations"}
         getattr(db, owners.get(table.limit, table.limit)).view(lmax)

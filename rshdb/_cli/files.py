@@ -1,6 +1,7 @@
 """Output files that appear whole or not at all."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,8 +13,9 @@ def new_file(name: str, force: bool) -> Iterator[IO[bytes]]:
     path = Path(name).expanduser()
     if path.is_dir() or not path.parent.is_dir():
         raise ValueError(f"{path} is {'a folder' if path.is_dir() else 'in a folder that does not exist'}; name a file")
-    if path.exists() and not path.is_file():  # a device or a pipe, such as /dev/stdout
-        with path.open("wb") as file:
+    # A device or a pipe. /dev/stdout can also stand for a log file, which must only be added to.
+    if path.exists() and (not path.is_file() or str(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))):
+        with path.open("ab") as file:
             yield file
         return
     if path.exists() and not force:
@@ -23,6 +25,8 @@ def new_file(name: str, force: bool) -> Iterator[IO[bytes]]:
     try:
         with temporary.open("wb") as file:
             yield file
+        if path.exists():
+            shutil.copymode(path, temporary)
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)

@@ -82,7 +82,7 @@ def _add_value_commands(commands: Any) -> None:
     examples = ["export gaunt --lmax 2", "export cartesian --convention pyscf -o c.json", "export wigner -o w.npz"]
     export = _command(commands, "export", "export.export", "write the non-zero entries of a table", *examples)
     export.add_argument("table", choices=_EXPORTS, metavar="TABLE", help=", ".join(_EXPORTS))
-    export.add_argument("--lmax", type=int, help="default: the store's limit")
+    export.add_argument("--lmax", type=int, help="default: as far as the store and the convention go")
     export.add_argument(
         "--format", choices=("csv", "json", "npz"), type=str.lower, help="default: by the suffix, or csv"
     )

@@ -11,7 +11,8 @@ from typing import Any, NoReturn
 from .._errors import StoreError, TableLimitError
 from .._version import __version__
 
-_EXPECTED = (StoreError, TableLimitError, ValueError, TypeError, OSError, ImportError, ArithmeticError, MemoryError)
+# Their messages speak for themselves. Any other error is printed with its type.
+_EXPECTED = (StoreError, TableLimitError, ValueError, TypeError, OSError, ImportError, ArithmeticError)
 
 
 class Parser(argparse.ArgumentParser):
@@ -28,8 +29,10 @@ class Parser(argparse.ArgumentParser):
 
 
 def run(parser: Parser, execute: Callable[[argparse.Namespace], None], arguments: Sequence[str] | None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # the shell has closed it
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+        elif hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # batch jobs often have an ASCII locale
     try:
         with warnings.catch_warnings():
@@ -43,7 +46,8 @@ def run(parser: Parser, execute: Callable[[argparse.Namespace], None], arguments
         return 141
     except KeyboardInterrupt:
         return 130
-    except _EXPECTED as error:
-        print(f"{parser.prog}: error: {' '.join(str(error).splitlines()) or type(error).__name__}", file=sys.stderr)
+    except Exception as error:
+        kind = "" if isinstance(error, _EXPECTED) else f"{type(error).__name__}: "
+        print(f"{parser.prog}: error: {kind}{' '.join(str(error).splitlines())}", file=sys.stderr)
         return 1
     return 0

@@ -48,7 +48,7 @@ def cartesian(options: Namespace) -> None:
         if options.latex:
             print(rf"r^{{{l}}} S_{{{l},{m}}} = {norm} \left({polynomial}\right)")
         else:
-            print(f"r^{l} S({l},{m}) = {norm} * ({polynomial})")
+            print(f"r^{l} S({l},{m}) = {norm}" + f" * ({polynomial})" * (l > 0))
 
 
 def _factor(convention: Convention, l: int, m: int) -> Root:

@@ -1,5 +1,6 @@
 """Reading the HDF5 container. h5py reads the metadata, and no h5py object outlives a call."""
 
+from contextlib import suppress
 from typing import Any
 
 from .container import Decoder, Extent
@@ -39,6 +40,15 @@ class Hdf5:
         import h5py
 
         return h5py.File(Cursor(self._file), "r")
+
+
+def member_names(path: str) -> list[str]:
+    """What the root group holds, or nothing if the file is too damaged to tell."""
+    import h5py
+
+    with suppress(Exception), h5py.File(Cursor(File.open(path)), "r") as root:
+        return list(root)
+    return []
 
 
 def _dataset(root: Any, name: str, spec: ArraySpec) -> Any:

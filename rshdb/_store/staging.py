@@ -12,17 +12,20 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from .._errors import StoreError
+from .hdf5 import member_names
 from .manifest import TEXT
 from .zarr import METADATA
-
-_TABLES = ("gaunt_", "generalized_", "dunlap_", "cartesian_", "wigner_", "harmonics_")
 
 
 @contextmanager
 def workspace(target: Path, *, wait: bool) -> Iterator[Path]:
     """The folder in which to make `target`, for one process at a time. It outlives a failure unless empty."""
     folder = target.with_name(f".{target.name}.partial")
+    if target.parent.is_file():
+        raise NotADirectoryError(f"{target.parent} is a file, where a folder is needed. Choose another path.")
     target.parent.mkdir(parents=True, exist_ok=True)
+    if not os.access(target.parent, os.W_OK):
+        raise PermissionError(f"{target.parent} is read-only. Make it writable, or choose another folder.")
     with _locked(target, wait):
         if folder.is_symlink():
             raise StoreError(f"{folder} is a link, and rshdb needs that name for its own work. Remove it.")
@@ -64,19 +67,27 @@ def check_target(target: Path, force: bool) -> None:
         )
     if not force:
         raise FileExistsError(f"{target} exists. Use --force to replace it.")
+    if target.is_dir() and not os.access(target, os.W_OK):
+        raise PermissionError(f"{target} is read-only. To replace it, run chmod -R u+w on it first.")
 
 
 def _is_store(path: Path) -> bool:
-    """Whether `path` is a store, even a damaged one, that holds nothing else."""
-    if path.is_dir():
-        entries = [entry for entry in path.iterdir() if entry.name != METADATA]
-        return bool(entries) and all(entry.is_dir() and entry.name.startswith(_TABLES) for entry in entries)
-    if not path.is_file():
+    """Whether `path` is a store, even a damaged one, that holds nothing but what its manifest names."""
+    marker = path / METADATA if path.is_dir() else path
+    if not marker.is_file():
         return False
-    with path.open("rb") as file:
-        head = file.read(2**20)
-        file.seek(max(0, path.stat().st_size - 2**20))
-        return head.startswith(b"\x89HDF") and TEXT.encode() in head + file.read()
+    with marker.open("rb") as file:
+        text = file.read(2**20)
+        file.seek(max(0, marker.stat().st_size - 2**20))
+        text += file.read()
+    if path.is_dir():
+        names = [entry.name for entry in path.iterdir() if entry != marker]
+    elif text.startswith(b"\x89HDF"):
+        names = member_names(str(path))
+    else:
+        return False
+    text = text.replace(b"\\", b"")
+    return TEXT.encode() in text and all(os.fsencode(f'"{name}":{{"chunk"') in text for name in names)
 
 
 def check_space(target: Path, size: int) -> None:

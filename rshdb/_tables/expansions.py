@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -45,7 +47,18 @@ class Expansions(Table):
         self, charges: ArrayLike, xyz: ArrayLike, lmax: int, *, out: Array | None = None, threads: int = 1
     ) -> Array:
         """Σ q r^l S over point charges, about the origin: (N,)."""
-        return self._harmonics.project(charges, xyz, lmax, solid=True, out=out, threads=threads)
+        moments = self._harmonics.project(charges, xyz, lmax, solid=True, out=out, threads=threads)
+        charge = float(np.abs(np.asarray(charges) * 1.0).max(initial=0))
+        radius = max(float(np.max(xyz, initial=0)), -float(np.min(xyz, initial=0)))
+        kind = np.finfo(moments.dtype)
+        if charge and radius and math.log2(charge) + lmax * math.log2(radius) < kind.minexp:
+            warnings.warn(
+                f"moments of the degree {lmax} underflow {kind.dtype} for charges of {charge:.1g} at a distance of "
+                f"{radius:.1g}. Use units in which both are nearer 1.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+        return moments
 
     def potential(self, moments: ArrayLike, xyz: ArrayLike, *, out: Array | None = None, threads: int = 1) -> Array:
         """Σ q / |r - r'| from the `multipoles`, at points farther from the origin than every charge."""
@@ -55,11 +68,18 @@ class Expansions(Table):
         r = _lengths(points.astype(np.float64))[..., None]
         if not r.all():
             raise ValueError("the multipole series has no value at the origin; give points outside the charges")
-        weights = self._closure(self._harmonics._degree(lmax)) / (2 * labels(lmax)[0] + 1)
-        # S / r^(l+1) is the solid harmonic at the inverted point, over r.
-        result[...] = (
-            self._harmonics.synthesize(given * weights, points / r / r, solid=True, threads=threads) / r[..., 0]
-        )
+        ls = labels(self._harmonics._degree(lmax))[0].astype(np.int32)
+        weights = self._closure(lmax) / (2 * ls + 1)
+        # S / r^(l+1) is the solid harmonic at the inverted point, over r. A typical r is the unit of length
+        # meanwhile, so that no power of it overflows.
+        unit = round(np.frexp(r)[1].sum() / max(1, r.size))
+        parts = (given.real, given.imag) if given.dtype.kind == "c" else (given,)
+        inverted = points / r / np.ldexp(r, -unit)
+        sums = [
+            self._harmonics.synthesize(np.ldexp(part * weights, -unit * ls), inverted, solid=True, threads=threads)
+            for part in parts
+        ]
+        result[...] = (sums[0] + 1j * sums[1] if len(sums) > 1 else sums[0]) / r[..., 0]
         return batches.deliver(result, out)
 
     @lazy

@@ -30,6 +30,7 @@ class HarmonicsView(NamedTuple):
     turn: int
     weights: Array
     sources: Array
+    slots: Array
 
 
 class Harmonics(Table):
@@ -87,7 +88,7 @@ class Harmonics(Table):
                 lambda part: self.synthesize(part, points, solid=solid, threads=threads), given, out
             )
         shape, real = batches.leading_shape(coefficients=given, xyz=points), check.float_type(given, points)
-        tables, room = (bool(solid), *self._view(self._degree(lmax))), 2 * given.shape[-1]
+        tables, room = (bool(solid), *self._recurrence(self._degree(lmax))), 2 * given.shape[-1]
         result = batches.output(out, shape, real, given, points)
         inputs = operand(given, shape, real), operand(points, shape, real)
         batches.apply(kernels.synthesize[real], inputs, (result.reshape(-1, 1),), room, tables, threads)
@@ -112,11 +113,11 @@ class Harmonics(Table):
             )
         given = given[..., None]
         shape, size = batches.leading_shape(weights=given, xyz=points), (lmax + 1) ** 2
-        if given.size > 1 and points.size > 3 and math.prod(shape) > max(given.size, points.size // 3):
+        if math.prod(shape) != points.size // 3:
             raise ValueError(f"weights {given.shape[:-1]} must have one entry for each point in xyz {points.shape}")
         real = check.float_type(points) if type(weights) in (int, float) else check.float_type(given, points)
         result = batches.output(out, (size,), real)
-        kernel, tables = kernels.project[real], self._view(lmax)
+        kernel, tables = kernels.project[real], self._recurrence(lmax)
         sums: dict[int, Array] = {}  # by where a range ends, so that each thread adds to its own
 
         def work(start: int, stop: int, weights: Array, xyz: Array) -> None:
@@ -131,7 +132,8 @@ class Harmonics(Table):
 
     def view(self, lmax: int) -> HarmonicsView:
         """The argument of `rshdb.jit.harmonics` and its siblings, for the degrees 0 to lmax."""
-        return self._view(self._degree(lmax))
+        lmax = self._degree(lmax)
+        return HarmonicsView(*self._recurrence(lmax), flatten_defined(self._convention, lmax).slots)
 
     def _evaluate(self, xyz: ArrayLike, lmax: int, solid: bool, derivatives: int, out: Any, threads: int) -> Any:
         points, lmax = check.points(xyz), self._degree(lmax)
@@ -151,7 +153,7 @@ class Harmonics(Table):
         ]
         if derivatives == 2:
             results.append(batches.output(outs[2], (*shape, 3, 3, size), real, points))
-            hessians, tables = (results[2].reshape(-1, 9 * size),), (solid, *self._view(lmax))
+            hessians, tables = (results[2].reshape(-1, 9 * size),), (solid, *self._recurrence(lmax))
             batches.apply(kernels.evaluate_hessians[real], inputs, hessians, 7 * size, tables, threads)
         kernel, room, tables = self._method(lmax, solid, True, real)
         rows = results[0].reshape(-1, size), results[1].reshape(-1, 3 * size)
@@ -173,13 +175,13 @@ class Harmonics(Table):
         return recurrences.tables(constants, lmax, flatten_defined(convention, lmax))
 
     @memoised
-    def _view(self, lmax: int) -> HarmonicsView:
-        return HarmonicsView(self._convention._axes[0], *self._tables(lmax, self._convention))
+    def _recurrence(self, lmax: int) -> tuple[int, Array, Array]:
+        return self._convention._axes[0], *self._tables(lmax, self._convention)
 
     @memoised
     def _method(self, lmax: int, solid: bool, gradients: bool, real: type) -> tuple[Any, int, tuple[Any, ...]]:
         """The fastest kernel for the job, the vectors of room that it needs, and its tables."""
-        turn, weights, sources = self._view(lmax)
+        turn, weights, sources = self._recurrence(lmax)
         if len(weights) <= unrolled.SIZE:
             tables = unrolled.tables(weights, flatten_defined(self._convention, lmax).slots)
             kernel = unrolled.evaluate_gradients if gradients else unrolled.evaluate

@@ -44,7 +44,7 @@ class Products(Table):
         from scipy.sparse import csr_array
 
         lmax = check.degree(lmax, "lmax")
-        self._require(lmax, f"the products up to the degree {lmax}")
+        self._require(lmax, f"a table of products up to the degree {lmax}")
         size = (lmax + 1) ** 2
         check.check_size((size * size, lmax // 2 + 2), 24)
         first, second = np.divmod(np.arange(size * size), size)

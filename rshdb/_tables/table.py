@@ -36,7 +36,9 @@ class Table:
             return bool(np.all(np.array(limit, object) >= np.array(needed, object)))
 
         name, largest = self._limit_name, getattr(LARGEST, self._limit_name)
-        remedy = f"Build more with `rshdb-build --{name} {spell(needed)} -o STORE.zarr`"
+        own = self._store.manifest.release  # as a base, it keeps the other limits
+        base = f" {own}" if own != "core@1" and any(release.label == own for release in known()) else ""
+        remedy = f"Build more with `rshdb-build{base} --{name} {spell(needed)} -o STORE.zarr`"
         if release := next((release for release in known() if covers(getattr(release.limits, name))), None):
             remedy += f', or run `rshdb-build {release.name}` and use rshdb.open("{release.name}")'
         if not covers(largest):

@@ -9,8 +9,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
+import zarr
 
 import build_tables
 import rshdb
@@ -113,10 +115,14 @@ def test_only_force_replaces_and_only_a_store(tiny, tmp_path):
     assert (tmp_path / "thesis.h5").read_text() == (tmp_path / "notes.zarr" / "notes.txt").read_text() == "mine"
 
 
-def test_force_replaces_a_folder_that_has_lost_its_manifest(db, tmp_path):
-    store = copy_store(db.info.path, tmp_path)
-    (store / "zarr.json").unlink()
-    assert digest(build_tables.build(output=store, force=True)) == db.info.digest
+def test_force_spares_a_users_own_arrays(tiny, tmp_path):
+    mine, added = tmp_path / f"mine{tiny.suffix}", copy_store(tiny, tmp_path)
+    for path in (mine, added):
+        root = zarr.open_group(path, mode="a") if tiny.is_dir() else h5py.File(path, "a")
+        root["gaunt_results"] = np.arange(5.0)
+        del root
+        with pytest.raises(FileExistsError, match="not even --force"):
+            build_tables.convert("core", path, force=True)
 
 
 def test_writers_take_turns(tmp_path):

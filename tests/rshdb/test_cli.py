@@ -1,5 +1,6 @@
 import io
 import json
+import os
 import shlex
 import signal
 
@@ -111,7 +112,7 @@ def test_an_export_has_every_non_zero_value_and_replaces_nothing_unasked(command
     path = tmp_path / "gaunt.csv"
     path.write_text("mine")
     assert command("rshdb", "export", "gaunt", "--lmax", 3, "-o", path)[0] == 1 and path.read_text() == "mine"
-    assert command("rshdb", "export", "gaunt", "--convention", "orca", "-o", path, "--force")[0] == 1
+    assert command("rshdb", "export", "gaunt", "--lmax", 3, "--convention", "orca", "-o", path, "--force")[0] == 1
     assert path.read_text() == "mine" and list(tmp_path.iterdir()) == [path]
     assert command("rshdb", "export", "gaunt", "--lmax", 3, "-o", path, "--force")[0] == 0
     rows = np.loadtxt(io.StringIO(path.read_text().split("value\n")[1]), delimiter=",")
@@ -137,7 +138,13 @@ def test_an_export_has_every_non_zero_value_and_replaces_nothing_unasked(command
             "rshdb export gaunt --lmax 99",
             "rshdb export gaunt -o a.txt",
         ),
-        *("rshdb export dunlap --lmax 99", "rshdb export wigner --format npz", "rshdb export wigner -o no/where.csv"),
+        *(
+            "rshdb export convention --convention e3nn",
+            "rshdb-build core -o ~no-such-user/a.h5",
+            "rshdb export dunlap --lmax 99",
+            "rshdb export wigner --format npz",
+            "rshdb export wigner -o no/where.csv",
+        ),
         *("rshdb plot harmonic 1 0 -o a.wav", "rshdb plot expansion 1 2 -o a.png", "rshdb plot sparsity gant -o a.png"),
         *(
             "rshdb plot sparsity --lmax 16 -o a.png",
@@ -180,6 +187,22 @@ def test_a_closed_pipe_and_ctrl_c_are_quiet(stop, status):
     if not process.stdout.closed:
         process.stdout.read()
     assert (process.wait(), process.stderr.read()) == (status, "")
+
+
+@pytest.mark.parametrize(
+    ("table", "convention", "lmax"), [("convention", "orca", 5), ("gaunt", "orca", 2), ("cartesian", "molden", 4)]
+)
+def test_an_export_stops_where_the_convention_does(command, table, convention, lmax):
+    status, out, _ = command("rshdb", "export", table, "--convention", convention)
+    assert status == 0 and f"# lmax: {lmax}\n" in out
+
+
+def test_standard_output_may_be_a_log_or_closed(tmp_path):
+    (tmp_path / "log").write_text("earlier\n")
+    with open(tmp_path / "log", "a") as log:
+        finish(start("-m", "rshdb", "export", "gaunt", "--lmax", 0, "-o", "/dev/stdout", "--force", stdout=log))
+    assert (tmp_path / "log").read_text().startswith("earlier\n# table: gaunt")
+    assert finish(start("-m", "rshdb", "info", preexec_fn=lambda: os.close(1))) == ""
 
 
 def test_an_ascii_locale_is_no_obstacle():

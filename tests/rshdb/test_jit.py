@@ -85,6 +85,7 @@ def test_cartesian_values_equal_the_readers(db):
 @pytest.mark.parametrize("lmax", [0, 3, 9])
 def test_harmonics_equal_the_batched_ones(db, lmax):
     view, size = db.harmonics.view(lmax), (lmax + 1) ** 2
+    assert jit.index(view, lmax, -lmax) == db.convention.index(lmax, -lmax)
     values, gradient = np.empty(size), np.empty((3, size))
     pairs = (
         (db.harmonics.real, jit.harmonics, jit.harmonics_gradient),
@@ -109,6 +110,10 @@ def test_rotations_equal_the_batched_ones(db, rng):
         expected = db.rotations.rotate(c, turn)
         assert jit.rotate(view, turn, c, c)
         close(c, expected)
+        for given, target in ((slice(0, 9), slice(1, 10)), (slice(1, 10), slice(0, 9))):
+            expected = db.rotations.rotate(c[given], turn)
+            assert jit.rotate(view, turn, c[given], c[target])
+            close(c[target], expected)
     assert not out[19:].any() and not out[:, 19:].any()
     for turn, l, room in (
         (np.eye(3), 10, 30),

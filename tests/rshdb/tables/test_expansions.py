@@ -31,6 +31,14 @@ def test_multipoles_give_the_coulomb_sum(db, rng):
     close(db.expansions.potential(1j * moments, points[0, 0]), 1j * expected[0, 0])
 
 
+def test_si_units_work_or_warn(db):
+    moments = db.expansions.multipoles([1.6e-19], [[0, 0, 1e-10]], 28)
+    assert db.expansions.potential(np.pad(moments, (0, 40**2 - 29**2)), [0, 0, 2e-10]) == pytest.approx(1.6e-9, 1e-8, 0)
+    assert db.expansions.potential([1, 0, 0, 0], [1e-200, 0, 0]) == pytest.approx(np.sqrt(4 * np.pi) * 1e200)
+    with pytest.warns(RuntimeWarning, match="underflow float32"):
+        db.expansions.multipoles(np.float32([1.6e-19]), np.float32([[0, 0, 1e-10]]), 8)
+
+
 def test_refusals(db):
     with pytest.raises(ValueError, match="negative"):
         db.expansions.plane_wave([1, 0, 0], -1, 2)

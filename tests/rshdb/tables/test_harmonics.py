@@ -113,8 +113,9 @@ def test_sums_equal_products_with_the_harmonics(db, rng, lmax):
     for w in (weights, weights.real, weights[0].real, 2):
         close(db.harmonics.project(w, points, lmax), (np.asarray(w)[..., None] * s).sum(axis=(0, 1)))
     assert not db.harmonics.project([], np.empty((0, 3)), lmax).any()
-    with pytest.raises(ValueError, match="one entry for each point"):
-        db.harmonics.project(np.ones((5, 1)), points[0], lmax)
+    for shape in ((5, 1), (3, 5)):
+        with pytest.raises(ValueError, match="one entry for each point"):
+            db.harmonics.project(np.ones(shape), points[0], lmax)
 
 
 def unaligned(points):

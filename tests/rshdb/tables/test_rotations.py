@@ -119,6 +119,7 @@ def test_out_threads_layouts_and_single_precision(db):
         same_bits(padded[l], np.pad(part.ravel(), 16, constant_values=7))
         same_bits(threaded[l], part)
         assert single[l].dtype == np.float32 and (single[l] == part.astype(np.float32)).all()
+    close(db.rotations.matrices([Rotation.from_matrix(turn) for turn in turns[:3]], 7)[7], expected[7][:3])
     assert db.rotations.matrices(np.empty((0, 3, 3)), 2)[2].shape == (0, 5, 5)
 
 
