@@ -28,7 +28,7 @@ def integer(value: Any, name: str) -> int:
 
 
 def degree(value: Any, name: str = "l") -> int:
-    l = integer(value, name)
+    l = value if type(value) is int else integer(value, name)
     if l < 0:
         raise ValueError(f"{name} must not be negative, but is {l}")
     return l

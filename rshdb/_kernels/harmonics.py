@@ -59,11 +59,25 @@ def harmonic(point: Any, values: Any, weights: Any, sources: Any, i: int) -> Any
 
 
 @step
-def gradient_of(point: Any, solid: bool, value: Any, values: Any, weights: Any, sources: Any, i: int) -> Any:
+def _slope(values: Any, weights: Any, sources: Any, i: int, column: int, constant: bool) -> Any:
+    """A term of a derivative. If `sources` is `constant`, one that does not exist is dropped by the compiler."""
+    if constant and at(sources, i * COLUMNS)[column] < 0:
+        return filled(values[0], -0.0)
+    return _term(values, weights, sources, i, column)
+
+
+@step
+def gradient_of(
+    point: Any, solid: bool, value: Any, values: Any, weights: Any, sources: Any, i: int, constant: bool
+) -> Any:
     """On the sphere, ∇S = (∇R - l S u) / r at the unit vector u."""
-    x = _term(values, weights, sources, i, ALONG_X) + _term(values, weights, sources, i, ALONG_X + 1)
-    y = _term(values, weights, sources, i, ALONG_Y) + _term(values, weights, sources, i, ALONG_Y + 1)
-    z = _term(values, weights, sources, i, ALONG_Z)
+    x = _slope(values, weights, sources, i, ALONG_X, constant) + _slope(
+        values, weights, sources, i, ALONG_X + 1, constant
+    )
+    y = _slope(values, weights, sources, i, ALONG_Y, constant) + _slope(
+        values, weights, sources, i, ALONG_Y + 1, constant
+    )
+    z = _slope(values, weights, sources, i, ALONG_Z, constant)
     if solid:
         return x, y, z
     radial, inverse = at(weights, i * COLUMNS)[DEGREE] * value, point[4]
@@ -84,7 +98,7 @@ def all_gradients(
     """out[axis · size + i], along the user's axes."""
     x, y, z = at(out, turn * size), at(out, (turn + 1) % 3 * size), at(out, (turn + 2) % 3 * size)
     for i in range(size):
-        x[i], y[i], z[i] = gradient_of(point, solid, values[i], values, weights, sources, i)
+        x[i], y[i], z[i] = gradient_of(point, solid, values[i], values, weights, sources, i, False)
 
 
 @step

@@ -4,7 +4,7 @@ from typing import Any
 
 from .compile import Floats2, Ints2, Kernel, OutFloats, OutRows, Rows, step
 from .harmonics import COLUMNS, VALUE, batch_point, gradient_of, harmonic
-from .pointers import at
+from .pointers import at, prefetch_far
 from .rows import look_ahead, store_column, store_rows, store_tile
 from .simd import LANES, filled, vectors
 
@@ -43,6 +43,8 @@ def _stream(
     dx, dy, dz = at(values, ring), at(values, ring + LANES), at(values, ring + 2 * LANES)
     axes = turn * size, (turn + 1) % 3 * size, (turn + 2) % 3 * size
     head = (size - 1) % LANES + 1
+    # For results that pass the caches, also ask for the next batch, if that fits the second-level one.
+    far = size < 600 and total * size > 2**21
     following = batch_point(xyz, 0, total, solid, turn)
     for first in range(0, total, LANES):
         # The square root and the division of the next batch run while this one is computed.
@@ -55,7 +57,7 @@ def _stream(
         _store(tile, head, row, size, whole, count, look_ahead(0, size, size))
         if both:
             for i in range(head):
-                dx[i], dy[i], dz[i] = gradient_of(point, solid, tile[i], values, weights, sources, i)
+                dx[i], dy[i], dz[i] = gradient_of(point, solid, tile[i], values, weights, sources, i, False)
             ahead = look_ahead(0, size, 3 * size)
             for axis in range(3):
                 _store(at(dx, axis * LANES), head, at(rows, axes[axis]), 3 * size, whole, count, ahead)
@@ -65,9 +67,13 @@ def _stream(
             tile = at(values, place)
             own_weights, own_sources = at(weights, column * COLUMNS), at(sources, column * COLUMNS)
             for i in range(LANES):
+                if far:
+                    prefetch_far(at(row, LANES * (size + column + i)))
+                    for n in range(3 * both):
+                        prefetch_far(at(rows, LANES * (3 * (size + column + i) + n)))
                 tile[i] = value = harmonic(point, values, own_weights, own_sources, i)
                 if both:
-                    dx[i], dy[i], dz[i] = gradient_of(point, solid, value, values, own_weights, own_sources, i)
+                    dx[i], dy[i], dz[i] = gradient_of(point, solid, value, values, own_weights, own_sources, i, False)
             _store(tile, LANES, at(row, column), size, whole, count, look_ahead(column, size, size))
             if both:
                 ahead = look_ahead(column, size, 3 * size)

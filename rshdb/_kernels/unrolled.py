@@ -12,7 +12,7 @@ from .._arguments import Array
 from .._conventions.flat import Flat
 from . import recurrences
 from .compile import Floats2, Ints, Kernel, OutFloats, OutRows, Rows, step
-from .harmonics import VALUE, batch_point, gradient_of, harmonic
+from .harmonics import ALONG_X, DEGREE, VALUE, batch_point, gradient_of, harmonic
 from .pointers import at, prefetch
 from .rows import store_prefetched
 from .simd import LANES, filled, on_stack, vectors
@@ -22,7 +22,10 @@ _LMAX = 6
 SIZE = (_LMAX + 1) ** 2
 ROOM = 7 * SIZE + 1
 # Which harmonics feed which depends only on where the constants are zero.
-_SOURCES = recurrences.tables(np.arange(2.0 * SIZE) + [[0], [0], [1]], _LMAX, Flat(np.arange(SIZE), np.ones(SIZE)))[1]
+_WEIGHTS, _SOURCES = recurrences.tables(
+    np.arange(2.0 * SIZE) + [[0], [0], [1]], _LMAX, Flat(np.arange(SIZE), np.ones(SIZE))
+)
+_SOURCES[:, ALONG_X:DEGREE][_WEIGHTS[:, ALONG_X:DEGREE] == 0] = -1
 
 
 def tables(weights: Array, slots: Array) -> tuple[Array, Array]:
@@ -40,7 +43,7 @@ def _one(i: int, state: Any) -> None:
     prefetch(at(row, LANES * i + _AHEAD))
     if both:
         results[1][slot], results[2][slot], results[3][slot] = gradient_of(
-            point, solid, value, known, weights, sources, i
+            point, solid, value, known, weights, sources, i, True
         )
         for n in range(3):
             prefetch(at(rows, LANES * (3 * i + n) + _AHEAD))

@@ -115,11 +115,13 @@ def output(out: Any, shape: tuple[int, ...], dtype: type, *inputs: Array) -> Arr
             raise ValueError(
                 f"out must have shape {shape} and dtype {np.dtype(dtype)}, not {out.shape} and {out.dtype}"
             )
-        if not out.flags.writeable:
+        flags = out.flags
+        if not flags.writeable:
             raise ValueError("out is read-only; pass a writable array")
-        if out.flags.carray and type(out) is np.ndarray:
+        if flags.carray and type(out) is np.ndarray:
             for given in inputs:
-                if np.may_share_memory(out, given):
+                apart = flags.owndata and given is not out and given.flags.owndata
+                if not apart and np.may_share_memory(out, given):
                     break
             else:
                 return out
@@ -132,7 +134,7 @@ def outputs(out: Any, count: int) -> Sequence[Any]:
     """The parts of an `out` for several results."""
     if out is None:
         return [None] * count
-    if not isinstance(out, tuple | list) or len(out) != count:
+    if not isinstance(out, (tuple, list)) or len(out) != count:
         raise ValueError(f"out must be a tuple or list of {count} arrays, one for each result")
     return out
 

@@ -13,7 +13,7 @@ from . import batches
 
 def rows_of(rotation: Any, name: str = "rotation") -> Array:
     """Checked orthogonal matrices, each as a row of nine numbers: (..., 9)."""
-    if isinstance(rotation, list | tuple) and rotation and all(hasattr(each, "as_matrix") for each in rotation):
+    if isinstance(rotation, (list, tuple)) and rotation and all(hasattr(each, "as_matrix") for each in rotation):
         rotation = [each.as_matrix() for each in rotation]
     matrices = check.numbers(rotation.as_matrix() if hasattr(rotation, "as_matrix") else rotation, name)
     if matrices.shape[-2:] != (3, 3):
