@@ -230,7 +230,7 @@ def rotation_matrix(view: RotationsView, rotation: Array, l: int, out: Array) ->
     for m in range(l + 1):
         upper = _at(out, _rotations.row_of(view.slots, l, m) * out.shape[1])
         lower = _at(out, _rotations.row_of(view.slots, l, -m) * out.shape[1])
-        _rotations.rows(l, m, l, parity, pole, tables, view.delta, view.slots, view.signs, upper, lower, upper)
+        _rotations.rows(l, m, l, parity, pole, tables, view.delta, view.slots, view.signs, upper, lower, upper, False)
     return True
 
 

@@ -36,12 +36,13 @@ def rows(
     upper: Any,
     lower: Any,
     later: Any,
+    whole: bool,
 ) -> None:
     """Rows +m and -m of D_l. Where an order is 0, the later of two writes to one place is the one that counts.
 
     Over all m, it prefetches a batch of matrices from `later` on.
     """
-    cosines, sines = tilt_row(delta, l, m, lmax, pole, tables, at(tables, 6 * (lmax + 1)))
+    cosines, sines = tilt_row(delta, l, m, lmax, pole, tables, whole)
     slot, sign = at(slots, l * (l + 1)), at(signs, l * (l + 1))
     upper, lower = at(upper, -l * l), at(lower, -l * l)  # slots count from the start of degree 0
     alpha, gamma = at(tables, euler.COS_ALPHA * (lmax + 1) + m), at(tables, euler.COS_GAMMA * (lmax + 1))
@@ -80,10 +81,10 @@ def matrices(
 ) -> None:
     """`out` has `total` matrices of each degree in turn, and these rotations are those from `start` on.
 
-    `work` holds (ROOM + 4) (lmax+1) + 128 vectors.
+    `work` holds (ROOM + 2 lmax + 4) (lmax+1) + 128 vectors.
     """
     tables = vectors(work)
-    block = at(tables, ROOM * (lmax + 1))
+    block = at(tables, (ROOM + 2 * lmax) * (lmax + 1))
     for first in range(0, len(rotations), LANES):
         count = min(LANES, len(rotations) - first)
         parity, pole = euler.angles(euler.load(rotations, first, count, turn), lmax, tables)
@@ -100,7 +101,7 @@ def matrices(
             for m in range(l + 1):
                 plus, minus = row_of(slots, l, m) * width, row_of(slots, l, -m) * width
                 upper, lower = (at(block, plus), at(block, minus)) if l <= _SMALL else (block, at(block, width))
-                rows(l, m, lmax, parity, pole, tables, delta, slots, signs, upper, lower, later)
+                rows(l, m, lmax, parity, pole, tables, delta, slots, signs, upper, lower, later, True)
                 if l > _SMALL:
                     after = min(m + 1, l)
                     store_rows(upper, width, at(target, plus), size, count, row_of(slots, l, after) * width - plus)
@@ -129,14 +130,14 @@ def shell(
         a[n], b[n] = factor * c, factor * s
     # The sum over n, using Δ(k,n) = (-1)^(k+n) Δ(n,k): x + iy, since even n are real and odd n imaginary.
     if l & 1:
-        all_column_sums(delta, l, b, a, y, x)
+        all_column_sums(delta, l, 0, b, a, y, x)
     else:
-        all_column_sums(delta, l, a, b, x, y)
+        all_column_sums(delta, l, 0, a, b, x, y)
     for k in range(l + 1):  # exp(-ikβ)
         factor = 1 - 2 * (k & 1)
         a[k] = factor * (beta[k] * x[k] + beta[lmax + 1 + k] * y[k])
         b[k] = factor * (beta[k] * y[k] - beta[lmax + 1 + k] * x[k])
-    all_column_sums(delta, l, a, b, x, y)
+    all_column_sums(delta, l, 0, a, b, x, y)
     for m in range(l + 1):  # the part at the pole, and Z(α)
         factor = (1 - (m & 2)) * _weight(m)
         c, s = factor * x[m], factor * y[m]

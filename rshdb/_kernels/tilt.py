@@ -53,19 +53,29 @@ def _column_sums(delta: Any, l: int, start: int, terms: Any, even: Any, odd: Any
 
 
 @routine
-def all_column_sums(delta: Any, l: int, for_even: Any, for_odd: Any, even: Any, odd: Any) -> None:
-    for start in range(2):
-        _column_sums(delta, l, start, for_odd if start else for_even, even, odd)
+def all_column_sums(delta: Any, l: int, first: int, for_even: Any, for_odd: Any, even: Any, odd: Any) -> None:
+    """For the columns from `first` on, with one set of terms for the even ones and another for the odd ones."""
+    for start in range(first, first + 2):
+        _column_sums(delta, l, start, for_odd if start & 1 else for_even, even, odd)
 
 
 @step
-def tilt_row(delta: Any, l: int, m: int, lmax: int, pole: Any, tables: Any, work: Any) -> tuple[Any, Any]:
-    """Row m of Y, for the cosines and for the sines, but for a factor `phase(m, n)` on each entry."""
+def tilt_row(delta: Any, l: int, m: int, lmax: int, pole: Any, tables: Any, whole: bool) -> tuple[Any, Any]:
+    """Row m of Y, for the cosines and for the sines, but for a factor `phase(m, n)` on each entry.
+
+    With `whole`, the rows are asked for in turn, and `tables` goes on for 2 (l+1)² numbers. Each row then
+    leaves its entries in the later ones, which halves the sums.
+    """
     column, beta = at(delta, wigner.column(l, m)), at(tables, euler.COS_BETA * (lmax + 1))
-    same, other, cosines, sines = work, at(work, l + 1), at(work, 2 * (l + 1)), at(work, 3 * (l + 1))
+    same, other = at(tables, 6 * (lmax + 1)), at(tables, 7 * (lmax + 1))
+    cosines = at(tables, 8 * (lmax + 1) + whole * 2 * m * (l + 1))
+    sines = at(cosines, l + 1)
     for k in range(l + 1):
         same[k], other[k] = column[k] * beta[k], column[k] * beta[lmax + 1 + k]
-    all_column_sums(delta, l, other if m & 1 else same, same if m & 1 else other, cosines, sines)
+    all_column_sums(delta, l, whole * m, other if m & 1 else same, same if m & 1 else other, cosines, sines)
+    for n in range(m + 1, l + 1 if whole else 0):
+        mirrored = 2 * (n - m) * (l + 1) + m
+        cosines[mirrored], sines[mirrored] = cosines[n], sines[n]
     one = filled(pole, 1.0)  # the part at the pole
     cosines[m] += (pole if l & 1 else one) * (1.0 if m else 2.0)
     sines[m] += one if l & 1 else pole

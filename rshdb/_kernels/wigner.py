@@ -38,9 +38,9 @@ def _place(d: Any, l: int, m: int, n: int, tables: Any, phases: bool, upper: Any
 def wigner_matrices(
     alpha: Floats2, beta: Floats2, gamma: Floats2, out: OutRows, work: OutFloats, l: int, phases: bool, delta: Floats
 ) -> None:
-    """d(β), or with `phases` the complex D. `work` holds (ROOM + 8) (l+1) + 2 vectors."""
+    """d(β), or with `phases` the complex D. `work` holds (ROOM + 2 l + 8) (l+1) + 2 vectors."""
     tables, scratch, size, width = at(vectors(work), 2), at(work, 0), out.shape[1], (1 + phases) * (2 * l + 1)
-    upper = at(tables, ROOM * (l + 1))
+    upper = at(tables, (ROOM + 2 * l) * (l + 1))
     lower = at(upper, width)
     for first in range(0, len(out), LANES):
         count, centre = min(LANES, len(out) - first), at(out, first * size + l * width)
@@ -51,7 +51,7 @@ def wigner_matrices(
         cosine, sine = _cosine_and_sine(beta, first, count, scratch)
         pole = euler.tilts(cosine, sine, l, at(tables, euler.COS_BETA * (l + 1)))
         for m in range(l + 1):
-            cosines, sines = tilt_row(delta, l, m, l, pole, tables, at(tables, 6 * (l + 1)))
+            cosines, sines = tilt_row(delta, l, m, l, pole, tables, True)
             for n in range(l + 1):
                 # d(m,±n) = (∓1)^n (-1)^m (Y_cosines ± Y_sines) / (2 w_m w_n)
                 factor = math.copysign(0.5, phase(m, n)) * (1 - 2 * (m & 1))

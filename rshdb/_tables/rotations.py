@@ -162,7 +162,7 @@ class Rotations(Table):
     def _fill(self, rows: Array, flat: Array, lmin: int, lmax: int, threads: int) -> Array:
         """Write all the matrices of each degree in turn to `flat`."""
         kernel, view, total = kernels.matrices[flat.dtype.type], self._view(lmax), rows.size // 9
-        inputs, room = [operand(rows, rows.shape[:-1], np.float64)], (ROOM + 4) * (lmax + 1) + 128
+        inputs, room = [operand(rows, rows.shape[:-1], np.float64)], (ROOM + 2 * lmax + 4) * (lmax + 1) + 128
 
         def work(start: int, stop: int, rotations: Array) -> None:
             kernel(rotations, flat, workspace(room), start, total, lmin, *view)
@@ -179,6 +179,6 @@ class Rotations(Table):
         dtype = complex_ if phases else real
         result = batches.output(out, (*shape, 2 * l + 1, 2 * l + 1), dtype, *angles.values())
         inputs = tuple(operand(angle, shape, np.float64) for angle in angles.values())
-        rows, room = (result.view(real).reshape(-1, size),), (ROOM + 8) * (l + 1) + 2
+        rows, room = (result.view(real).reshape(-1, size),), (ROOM + 2 * l + 8) * (l + 1) + 2
         batches.apply(wigner_matrices[real], inputs, rows, room, (l, phases, self._delta(l)), threads)
         return batches.deliver(result, out)
