@@ -77,7 +77,10 @@ def gradient_of(
     y = _slope(values, weights, sources, i, ALONG_Y, constant) + _slope(
         values, weights, sources, i, ALONG_Y + 1, constant
     )
-    z = _slope(values, weights, sources, i, ALONG_Z, constant)
+    if constant:
+        z = _slope(values, weights, sources, i, ALONG_Z, constant)
+    else:  # R(l-1,m), which `harmonic` has just fetched
+        z = at(weights, i * COLUMNS)[ALONG_Z] * fetch(values, at(sources, i * COLUMNS)[VALUE])
     if solid:
         return x, y, z
     radial, inverse = at(weights, i * COLUMNS)[DEGREE] * value, point[4]

@@ -67,6 +67,9 @@ def store_rows(source: Any, width: int, target: Any, stride: int, count: int, ah
         for start in range(0, width, LANES):
             column = min(start, width - LANES)
             store_tile(at(source, column), at(target, column), stride, ahead or look_ahead(column, width, stride))
+    elif count == LANES:
+        for column in range(width):
+            store_column(at(source, column), at(target, column), stride)
     else:
         for row in range(count):
             for column in range(width):

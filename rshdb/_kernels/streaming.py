@@ -71,9 +71,10 @@ def _stream(
                     prefetch_far(at(row, LANES * (size + column + i)))
                     for n in range(3 * both):
                         prefetch_far(at(rows, LANES * (3 * (size + column + i) + n)))
-                tile[i] = value = harmonic(point, values, own_weights, own_sources, i)
+                value = harmonic(point, values, own_weights, own_sources, i)
                 if both:
                     dx[i], dy[i], dz[i] = gradient_of(point, solid, value, values, own_weights, own_sources, i, False)
+                tile[i] = value
             _store(tile, LANES, at(row, column), size, whole, count, look_ahead(column, size, size))
             if both:
                 ahead = look_ahead(column, size, 3 * size)

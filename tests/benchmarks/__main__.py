@@ -34,7 +34,7 @@ def plot(rows, path):
         axes.text(1.08 * max(row["ratio"], row["target"]), y, f"{row['ratio']:.3g}×", va="center", fontsize=8)
     axes.set(xscale="log", xlim=(0.8, 2 * max(ratios)), xlabel="times faster than the fastest peer, on one thread")
     axes.margins(y=0.02)
-    axes.legend(loc="lower right")
+    axes.legend(loc="center right")
     figure.savefig(path, dpi=110)
 
 

@@ -126,7 +126,9 @@ def _product(report, db, lmax, count, target):
     ours, *theirs = report.time(lambda: db.gaunt.multiply(a, b), *peers.values())
     best, name = min(zip(theirs, peers, strict=True))
     label = f"product, lmax {lmax}" if target else None
-    report.row(f"`multiply`, lmax {lmax}, {count:,} pair{'s' * (count > 1)}", ours / count, best / count, target, name, label)
+    report.row(
+        f"`multiply`, lmax {lmax}, {count:,} pair{'s' * (count > 1)}", ours / count, best / count, target, name, label
+    )
 
 
 def builder(report, db):
