@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 from ._conventions.convention import Convention
 from ._conventions.known import resolve
 from ._lazy import lazy
-from ._limits import HARMONICS, spell
+from ._limits import HARMONICS, spell_all
 from ._releases import open_store
 from ._store.store import Store
 from ._version import __version__
@@ -34,7 +34,7 @@ class Info(NamedTuple):
 
     @property
     def citation(self) -> str:
-        limits = ", ".join(f"{name} {spell(limit)}" for name, limit in self.limits.items())
+        limits = spell_all(self.limits)
         return f"rshdb dataset {self.release or f'({limits})'}, SHA-256 {self.digest}, read with rshdb {__version__}"
 
 
@@ -138,7 +138,7 @@ class Database:
 
     def __repr__(self) -> str:
         info, state = self._info, "closed " if self._open_store is None else ""
-        limits = ", ".join(f"{name} {spell(limit)}" for name, limit in info.limits.items())
+        limits = spell_all(info.limits)
         store = f"{info.release or info.path} ({info.digest[:12]})"
         return f"<{state}rshdb.Database {store}, convention {self._convention.name!r}: {limits}>"
 

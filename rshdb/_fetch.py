@@ -65,9 +65,7 @@ def _check_installed(target: Path, label: str, digest: str | None) -> Store:
         store = Store(str(target))
         _check(store, label, digest)
         store.check_digest()
-        for name in store.manifest.arrays:
-            for _ in store.chunks(name):
-                pass
+        store.check_arrays()
     except StoreError as error:
         raise StoreError(f"{error} To replace what is installed, fetch with --force.") from None
     return store

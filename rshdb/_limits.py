@@ -34,3 +34,7 @@ LARGEST = Limits(gaunt=96, generalized=16, dunlap=(21, 12, 8, 5), cartesian=40, 
 def spell(limit: int | tuple[int, ...]) -> str:
     """A limit as it is typed after its flag."""
     return str(limit) if isinstance(limit, int) else "/".join(map(str, limit))
+
+
+def spell_all(limits: dict[str, Any]) -> str:
+    return ", ".join(f"{name} {spell(limit)}" for name, limit in limits.items())

@@ -62,6 +62,10 @@ def pinned(name: str, version: int | None) -> Release | None:
     return max(found, key=lambda release: release.version, default=None)
 
 
+def pinned_digest(label: str | None) -> str | None:
+    return next((release.digest for release in known() if release.label == label), None)
+
+
 def stem(label: str) -> str:
     """What an installed release is called, without its suffix."""
     return label.replace("@", "-")
@@ -127,7 +131,7 @@ def check_identity(store: Store, label: str | None) -> None:
             f"the store {store.path} is not the release {label}: its manifest names {release or 'none'}. "
             "Get that release instead. To make a release of your own, give its spec a name and a version."
         )
-    pin = next((entry.digest for entry in known() if entry.label == label), digest)
+    pin = pinned_digest(label) or digest
     if digest != pin:
         raise StoreError(
             f"the store {store.path} is not the release {label}: it has the digest {digest[:12]}…, and the "

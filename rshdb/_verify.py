@@ -19,7 +19,7 @@ _SAMPLES = 40
 
 def verify(store: Store) -> Iterator[str]:
     """Yield a line for each check that passes, and raise StoreError at the first that fails."""
-    size = sum(len(chunk) for name in store.manifest.arrays for chunk in store.chunks(name))
+    size = store.check_arrays()
     yield f"checksums of {len(store.manifest.arrays)} arrays, {size / 1e6:,.1f} MB"
     store.check_digest()
     _releases.check_identity(store, store.manifest.release)

@@ -9,7 +9,7 @@ from .. import _releases
 from .._conventions.known import resolve
 from .._database import Database
 from .._errors import StoreError
-from .._limits import spell
+from .._limits import spell_all
 from .._store.store import Store
 from .._version import __version__
 
@@ -35,7 +35,7 @@ def info(options: Namespace) -> None:
         "format": about.format_version,
         "digest": about.digest,
         "size": f"{size / 1e6:,.1f} MB, " + ("memory-mapped" if mapped else "compressed or repacked, so not shared"),
-        "limits": ", ".join(f"{name} {spell(limit)}" for name, limit in about.limits.items()),
+        "limits": spell_all(about.limits),
         "cite as": about.citation,
     }
     for name, value in lines.items():
@@ -71,7 +71,7 @@ def list_releases(options: Namespace) -> None:
         print(json.dumps([{"release": label} | row for label, row in rows.items()], indent=2))
         return
     for label, row in rows.items():
-        limits = ", ".join(f"{name} {spell(limit)}" for name, limit in row["limits"].items())
+        limits = spell_all(row["limits"])
         print(f"{label:9} {(row['digest'] or '')[:12]}  {limits}".rstrip())
         places = [f"installed at {path}" for path in row["paths"]] + row["faults"]
         for place in places or [f"not installed: rshdb-build {label}"]:
@@ -83,7 +83,7 @@ def fetch(options: Namespace) -> None:
 
     store, new = fetch(options.release, options.origin, options.to, options.force, options.digest)
     print(f"{store.manifest.release} is {'now' if new else 'already'} installed at {store.path}")
-    pinned = options.digest or any(release.label == store.manifest.release for release in _releases.known())
+    pinned = options.digest or _releases.pinned_digest(store.manifest.release)
     print(f"digest {store.manifest.digest}" + ("" if pinned else " (not pinned: compare it with the publisher's)"))
 
 

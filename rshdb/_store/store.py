@@ -86,6 +86,10 @@ class Store:
             if sha256.hexdigest() != spec.sha256:
                 raise Damaged(f"the array {name} does not have the SHA-256 in the manifest")
 
+    def check_arrays(self) -> int:
+        """Read and check every chunk, and return how many bytes that was."""
+        return sum(len(chunk) for name in self.manifest.arrays for chunk in self.chunks(name))
+
     def check_digest(self) -> None:
         """That the digest belongs to the arrays' SHA-256 sums. `chunks` ties those to the contents."""
         with reporting(self.path, "the digest"):

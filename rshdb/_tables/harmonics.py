@@ -179,14 +179,18 @@ class Harmonics(Table):
         return self._convention._axes[0], *self._tables(lmax, self._convention)
 
     @memoised
+    def _ring(self, lmax: int) -> tuple[int, Array]:
+        return recurrences.into_ring(self._recurrence(lmax)[2], lmax)
+
+    @memoised
     def _method(self, lmax: int, solid: bool, gradients: bool, real: type) -> tuple[Any, int, tuple[Any, ...]]:
         """The fastest kernel for the job, the vectors of room that it needs, and its tables."""
-        turn, weights, sources = self._recurrence(lmax)
+        turn, weights, _ = self._recurrence(lmax)
         if len(weights) <= unrolled.SIZE:
             tables = unrolled.tables(weights, flatten_defined(self._convention, lmax).slots)
             kernel = unrolled.evaluate_gradients if gradients else unrolled.evaluate
             return kernel[real], unrolled.ROOM, (solid, turn, *tables)
-        ring, places = recurrences.into_ring(sources, lmax)
+        ring, places = self._ring(lmax)
         kernel = streaming.evaluate_gradients if gradients else streaming.evaluate
         return kernel[real], ring + 3 * LANES, (solid, turn, ring, weights, places)
 

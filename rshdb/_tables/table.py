@@ -30,14 +30,14 @@ class Table:
             raise self._past_limit(needed, request)
 
     def _past_limit(self, needed: Any, request: str) -> TableLimitError:
-        from .._releases import known
+        from .._releases import known, pinned_digest
 
         def covers(limit: Any) -> bool:
             return bool(np.all(np.array(limit, object) >= np.array(needed, object)))
 
         name, largest = self._limit_name, getattr(LARGEST, self._limit_name)
         own = self._store.manifest.release  # as a base, it keeps the other limits
-        base = f" {own}" if own != "core@1" and any(release.label == own for release in known()) else ""
+        base = f" {own}" if own != "core@1" and pinned_digest(own) else ""
         remedy = f"Build more with `rshdb-build{base} --{name} {spell(needed)} -o STORE.zarr`"
         if release := next((release for release in known() if covers(getattr(release.limits, name))), None):
             remedy += f', or run `rshdb-build {release.name}` and use rshdb.open("{release.name}")'
