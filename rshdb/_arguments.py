@@ -99,10 +99,15 @@ def points(values: Any, name: str = "xyz") -> Array:
 def expansion(values: Any, name: str) -> tuple[Array, int]:
     """Coefficients of the degrees 0 to lmax on the last axis, and that lmax."""
     array = numbers(values, name, allow_complex=True)
+    return array, degree_of(array, name)
+
+
+def degree_of(array: Array, name: str) -> int:
     size = array.shape[-1] if array.ndim else 0
-    if size == 0 or math.isqrt(size) ** 2 != size:
+    root = math.isqrt(size)
+    if size == 0 or root * root != size:
         raise ValueError(f"the last axis of {name} must have length (lmax+1)², but its shape is {array.shape}")
-    return array, math.isqrt(size) - 1
+    return root - 1
 
 
 def axis_of(array: Array, axis: Any) -> int:

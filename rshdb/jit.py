@@ -22,7 +22,9 @@ from ._kernels import gaunt as _gaunt
 from ._kernels import generalized as _generalized
 from ._kernels import guards as _guards
 from ._kernels import harmonics as _harmonics
+from ._kernels import matrices as _matrices
 from ._kernels import rotations as _rotations
+from ._kernels import tilt as _tilt
 from ._kernels.compile import OPTIONS as _OPTIONS
 from ._kernels.compile import step as _step
 from ._kernels.gaunt import HUGE as _HUGE
@@ -30,7 +32,6 @@ from ._kernels.gaunt import possible as _possible
 from ._kernels.guards import whole as _whole
 from ._kernels.pointers import at as _at
 from ._kernels.simd import on_stack as _on_stack
-from ._kernels.tilt import ROOM as _ROOM
 from ._limits import LARGEST as _LARGEST
 from ._tables.cartesian import CartesianView
 from ._tables.dunlap import DunlapView
@@ -63,7 +64,8 @@ __all__ = [
 ]
 
 _F = TypeVar("_F", bound=Callable[..., Any])
-_ROTATION_ROOM = _ROOM * (_LARGEST.wigner + 1)  # 32 kB of stack
+_ROTATION_ROOM = _tilt.room(_LARGEST.wigner)  # 32 kB of stack
+_WIDEST, _FACTORS = _matrices.WIDEST, 2 * _matrices.WIDEST
 
 
 def _compiled(function: _F) -> _F:
@@ -227,10 +229,14 @@ def rotation_matrix(view: RotationsView, rotation: Array, l: int, out: Array) ->
     if not (0 <= l <= view.lmax and min(out.shape) > 2 * l and _euler.defect(matrix) <= _euler.TOLERANCE):
         return _refuse(out)
     parity, pole = _euler.angles(matrix, l, tables)
+    factors, orders = _on_stack(_FACTORS, 0.0), _on_stack(_WIDEST, 0)
+    _matrices.column_factors(l, l, tables, view.slots, view.signs, factors, orders)
     for m in range(l + 1):
-        upper = _at(out, _rotations.row_of(view.slots, l, m) * out.shape[1])
-        lower = _at(out, _rotations.row_of(view.slots, l, -m) * out.shape[1])
-        _rotations.rows(l, m, l, parity, pole, tables, view.delta, view.slots, view.signs, upper, lower, upper, False)
+        y = _tilt.tilt_row(view.delta, l, m, l, pole, tables, tables, False)
+        turns = _matrices.row_factors(l, m, l, parity, tables, view.signs)
+        upper = _at(out, _matrices.place_of(view.slots, l, m) * out.shape[1])
+        lower = _at(out, _matrices.place_of(view.slots, l, -m) * out.shape[1])
+        _matrices.entries(2 * l + 1, 0, y, turns, factors, orders, upper, lower)
     return True
 
 

@@ -68,10 +68,11 @@ class Kernel:
         self.__doc__ = function.__doc__
 
     def __getitem__(self, real: type) -> Callable[..., Any]:
-        if real not in self._compiled:
-            with global_compiler_lock:
-                if real not in self._compiled:
-                    self._compiled[real] = self._compile(real)
+        if compiled := self._compiled.get(real):
+            return compiled
+        with global_compiler_lock:
+            if real not in self._compiled:
+                self._compiled[real] = self._compile(real)
         return self._compiled[real]
 
     def __call__(self, *arguments: Any) -> Any:

@@ -11,12 +11,14 @@ from typing import Any
 from .compile import Floats2, Ints2, Kernel, OutFloats, OutRows, Rows, step
 from .pointers import at
 from .rows import batch, load_rows, store_rows
-from .simd import LANES, fetch, filled, gather, if_less, load_points, magnitude, scalars, sqrt, vectors
+from .simd import LANES, all_between, fetch, filled, gather, if_less, load_points, magnitude, scalars, sqrt, vectors
 
 # The columns of `weights` and `sources`: two terms each for the value, ∂x and ∂y, and one for ∂z.
 VALUE, ALONG_X, ALONG_Y, ALONG_Z, COLUMNS = 0, 2, 4, 6, 8
 DEGREE = 7  # in `weights`
 SECTORAL = 7  # in `sources`: whether |m| = l
+
+_TINY = 2.0**-800
 
 
 @step
@@ -33,26 +35,30 @@ def prepare(x: Any, y: Any, z: Any, solid: bool, turn: int) -> tuple[Any, Any, A
         x, y, z = y, z, x
     elif turn == 2:
         x, y, z = z, x, y
+    square, one = x * x + y * y + z * z, filled(x, 1.0)
     if solid:
-        return x, y, z, x * x + y * y + z * z, filled(x, 1.0)
-    size = magnitude(x) + magnitude(y) + magnitude(z)
-    scale = if_less(size, 2.0**-400, 2.0**600, if_less(size, 2.0**400, 1.0, 2.0**-600))  # keeps r² in range
-    x, y, z = x * scale, y * scale, z * scale
-    r = sqrt(x * x + y * y + z * z)
-    inverse = if_less(r, 2.0**-900, 0.0, 1.0 / r)
-    unit = _quotient(x, r, inverse), _quotient(y, r, inverse), _quotient(z, r, inverse)
-    return unit[0], unit[1], unit[2], if_less(r, 2.0**-900, 0.0, 1.0), inverse * scale
+        return x, y, z, square, one
+    scale = length = one
+    if not all_between(_TINY, square, 1 / _TINY):  # bring r² into range; lanes that are in it keep every bit
+        scale = if_less(square, _TINY, 2.0**600, if_less(square, 1 / _TINY, 1.0, 2.0**-600))
+        x, y, z = x * scale, y * scale, z * scale
+        square = if_less(magnitude(scale - 1.0), 0.5, square, x * x + y * y + z * z)
+        length = if_less(square, 2.0**-1000, 0.0, 1.0)
+        square, scale = square + (1.0 - length), scale * length
+    r = sqrt(square)
+    inverse = 1.0 / r
+    return _quotient(x, r, inverse), _quotient(y, r, inverse), _quotient(z, r, inverse), length, inverse * scale
 
 
 @step
-def _term(values: Any, weights: Any, sources: Any, i: int, column: int) -> Any:
-    return at(weights, i * COLUMNS)[column] * fetch(values, at(sources, i * COLUMNS)[column])
+def term(values: Any, weights: Any, sources: Any, i: int, column: int) -> Any:
+    return fetch(values, at(sources, i * COLUMNS)[column]) * at(weights, i * COLUMNS)[column]
 
 
 @step
 def harmonic(point: Any, values: Any, weights: Any, sources: Any, i: int) -> Any:
     """R(l,±l) is a part of (x+iy) times the one below, and R(l,m) = a z R(l-1,m) - b r² R(l-2,m)."""
-    first, second = _term(values, weights, sources, i, VALUE), _term(values, weights, sources, i, VALUE + 1)
+    first, second = term(values, weights, sources, i, VALUE), term(values, weights, sources, i, VALUE + 1)
     if at(sources, i * COLUMNS)[SECTORAL]:
         return point[0] * first + point[1] * second
     return point[2] * first + point[3] * second
@@ -63,14 +69,19 @@ def _slope(values: Any, weights: Any, sources: Any, i: int, column: int, constan
     """A term of a derivative. If `sources` is `constant`, one that does not exist is dropped by the compiler."""
     if constant and at(sources, i * COLUMNS)[column] < 0:
         return filled(values[0], -0.0)
-    return _term(values, weights, sources, i, column)
+    return term(values, weights, sources, i, column)
+
+
+@step
+def tangent(slope: Any, radial: Any, unit: Any, inverse: Any) -> Any:
+    """On the sphere, ∇S = (∇R - l S u) / r at the unit vector u."""
+    return (slope - radial * unit) * inverse
 
 
 @step
 def gradient_of(
     point: Any, solid: bool, value: Any, values: Any, weights: Any, sources: Any, i: int, constant: bool
 ) -> Any:
-    """On the sphere, ∇S = (∇R - l S u) / r at the unit vector u."""
     x = _slope(values, weights, sources, i, ALONG_X, constant) + _slope(
         values, weights, sources, i, ALONG_X + 1, constant
     )
@@ -84,7 +95,11 @@ def gradient_of(
     if solid:
         return x, y, z
     radial, inverse = at(weights, i * COLUMNS)[DEGREE] * value, point[4]
-    return ((x - radial * point[0]) * inverse, (y - radial * point[1]) * inverse, (z - radial * point[2]) * inverse)
+    return (
+        tangent(x, radial, point[0], inverse),
+        tangent(y, radial, point[1], inverse),
+        tangent(z, radial, point[2], inverse),
+    )
 
 
 @step

@@ -42,3 +42,13 @@ def at(_: Any, place: Any, offset: Any) -> Any:
         )
 
     return (types.CPointer(place.dtype)(place, types.int64), code) if getattr(place, "layout", "C") == "C" else None
+
+
+@intrinsic
+def opaque(_: Any, pointer: Any) -> Any:
+    """The same pointer, but one that the compiler keeps in a register of its own, and not as a base and an index."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.asm(ir.FunctionType(values[0].type, [values[0].type]), "", "=r,0", values, False)
+
+    return pointer(pointer), code

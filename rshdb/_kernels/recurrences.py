@@ -24,14 +24,6 @@ def tables(constants: Array, lmax: int, flat: Flat) -> tuple[Array, Array]:
     return weights, sources
 
 
-def into_ring(sources: Array, lmax: int) -> tuple[int, Array]:
-    """The length of a ring that holds three degrees, and `sources` as places in it. The first tile ends at LANES."""
-    ring = (6 * lmax // LANES + 3) * LANES
-    places = (sources + -len(sources) % LANES * LANES) % (ring * LANES)
-    places[:, -1] = sources[:, -1]
-    return ring, places
-
-
 def _value_terms(constants: Array, l: Array, order: Array) -> list[tuple[Array, Array, Array]]:
     """(weight, degree, order) of the factors of z and r², or for |m| = l of x and y.
 

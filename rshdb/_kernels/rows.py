@@ -4,7 +4,7 @@ from typing import Any
 
 from .compile import routine, step
 from .pointers import at, prefetch
-from .simd import LANES, gather, scalars, transpose
+from .simd import LANES, gather, on_stack, put, scalars, transpose
 
 _AHEAD = 24  # numbers: three tiles
 
@@ -22,22 +22,32 @@ def load_rows(source: Any, stride: int, count: int, width: int, target: Any) -> 
 
 
 @step
+def fill_column(value: float, target: Any, stride: int, count: int) -> None:
+    """Write one number to `count` rows, `stride` apart."""
+    for row in range(LANES):
+        target[min(row, count - 1) * stride] = value
+
+
+@step
 def store_column(source: Any, target: Any, stride: int) -> None:
-    """Write the lanes of one vector to eight rows, `stride` apart."""
+    """Write the lanes of one vector to eight rows."""
     for row in range(LANES):
         target[row * stride] = scalars(source)[row]
 
 
 @step
-def store_tile(source: Any, target: Any, stride: int, ahead: int) -> None:
-    """The same for eight vectors. It prefetches the tile `ahead` numbers further on.
+def store_tile(tile: Any, target: Any, stride: int, count: int, ahead: int) -> None:
+    """Write eight vectors to `count` rows, and prefetch the tile `ahead` numbers further on.
 
     The processor's own prefetcher does not follow eight short rows at once, and a store that misses the
-    cache holds up all later ones.
+    cache holds up all later ones. Spare lanes go to the last row, before its own does.
     """
-    for row in range(LANES):
-        prefetch(at(target, row * stride + ahead))
-    transpose(source, 1, target, stride)
+    turned = on_stack(LANES, tile[0])
+    transpose(tile, 1, turned, 1)
+    for row in range(LANES - 1, -1, -1):
+        place = min(row, count - 1) * stride
+        prefetch(at(at(target, ahead), place))
+        put(at(target, place), turned[row])
 
 
 @step
@@ -66,7 +76,9 @@ def store_rows(source: Any, width: int, target: Any, stride: int, count: int, ah
     if count == LANES and width >= LANES:
         for start in range(0, width, LANES):
             column = min(start, width - LANES)
-            store_tile(at(source, column), at(target, column), stride, ahead or look_ahead(column, width, stride))
+            store_tile(
+                at(source, column), at(target, column), stride, LANES, ahead or look_ahead(column, width, stride)
+            )
     elif count == LANES:
         for column in range(width):
             store_column(at(source, column), at(target, column), stride)

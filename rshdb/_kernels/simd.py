@@ -100,6 +100,19 @@ def if_less(_: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
 
 
 @intrinsic
+def all_between(_: Any, low: Any, x: Any, high: Any) -> Any:
+    """Whether low < x < high in every lane."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        low, x, high = _widen(context, builder, signature.replace(return_type=signature.args[1]), values)
+        inside = builder.and_(builder.fcmp_ordered("<", low, x), builder.fcmp_ordered("<", x, high))
+        bits = ir.IntType(LANES if x.type == _VECTOR else 1)
+        return builder.icmp_signed("==", builder.bitcast(inside, bits), bits(-1))
+
+    return types.boolean(low, x, high), code
+
+
+@intrinsic
 def scalars(_: Any, pointer: Any) -> Any:
     """A pointer to vectors as one to their lanes."""
     floats = types.CPointer(types.float64)
@@ -134,8 +147,8 @@ def vectors(_: Any, work: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def on_stack(_: Any, count: Any, like: Any) -> Any:
-    """Room for a constant number of floats or vectors, which lasts until the calling function returns."""
-    kind = Vector if like == Vector else types.float64
+    """Room for a constant number of things `like` that one, which lasts until the calling function returns."""
+    kind = types.unliteral(like)
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return cgutils.alloca_once(builder, context.get_value_type(kind), size=count.literal_value)
@@ -175,6 +188,18 @@ def load_points(_: Any, source: Any) -> Any:
 
 
 @intrinsic
+def put(_: Any, target: Any, vector: Any) -> Any:
+    """Write the lanes of a vector back to back."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        kind = ir.VectorType(context.get_value_type(target.dtype), LANES)
+        lanes = values[1] if kind == _VECTOR else builder.fptrunc(values[1], kind)
+        builder.store(lanes, builder.bitcast(values[0], kind.as_pointer()), align=1)
+
+    return types.void(target, Vector), code
+
+
+@intrinsic
 def transpose(_: Any, source: Any, stride: Any, target: Any, target_stride: Any) -> Any:
     """Turn an 8×8 tile in registers. Each side is eight vectors, or eight runs of floats a stride apart."""
 
@@ -188,9 +213,9 @@ def transpose(_: Any, source: Any, stride: Any, target: Any, target_stride: Any)
 
         tile = [builder.load(row(0, n), align=1) for n in range(LANES)]
         tile = [builder.fpext(part, _VECTOR) for part in tile] if source.dtype == types.float32 else tile
-        for size in (4, 2, 1):  # swap the off-diagonal blocks of this size
-            low = [n + LANES - size if n & size else n for n in range(LANES)]
-            high = [n + size for n in low]
+        for size in (1, 2, 4):  # x86 has each of these shuffles as one instruction with no table
+            low = [0, 8, 2, 10, 4, 12, 6, 14] if size == 1 else [0, 1, 4, 5, 8, 9, 12, 13]
+            high = [n + min(size, 2) for n in low]
             tile = [_shuffle(builder, tile[n & ~size], tile[n | size], high if n & size else low) for n in range(LANES)]
         for n, part in enumerate(tile):
             narrow = target.dtype == types.float32

@@ -1,23 +1,67 @@
-"""Harmonics and gradients of any degree for many points, written as they are computed."""
+"""Harmonics and gradients from degree 3 on for many points, written as they are computed.
+
+Eight functions are computed, turned and written without leaving the registers, so that arithmetic and memory
+traffic overlap. Only the last three degrees are kept, in a ring of vectors that stays in the fastest cache.
+"""
 
 from typing import Any
 
+import numpy as np
+
+from .._arguments import Array
 from .compile import Floats2, Ints2, Kernel, OutFloats, OutRows, Rows, step
-from .harmonics import COLUMNS, VALUE, batch_point, gradient_of, harmonic
+from .harmonics import ALONG_X, ALONG_Y, ALONG_Z, COLUMNS, DEGREE, SECTORAL, VALUE, batch_point, tangent, term
 from .pointers import at, prefetch_far
-from .rows import look_ahead, store_column, store_rows, store_tile
-from .simd import LANES, filled, vectors
+from .rows import fill_column, look_ahead, store_tile
+from .simd import LANES, fetch, filled, on_stack, vectors
+
+_FACTORS = 4  # z, r², x and y follow the ring
+
+
+def tables(weights: Array, sources: Array, lmax: int) -> tuple[int, Array, Array]:
+    """The length of the ring, and the rows of function 0 and of each tile, with `sources` as places in the ring.
+
+    The last tile overlaps the one before. The column SECTORAL becomes the place of the two factors.
+    """
+    ring, size = (6 * lmax // LANES + 3) * LANES, len(weights)
+    order = np.r_[: 1 + (size - 2) // LANES * LANES, size - LANES : size]
+    places = (sources[order] - LANES) % (ring * LANES)
+    places[:, SECTORAL] = (ring + 2 * sources[order, SECTORAL]) * LANES
+    return ring, weights[order], places
+
+
+def room(ring: int) -> int:
+    return ring + _FACTORS
 
 
 @step
-def _store(tile: Any, width: int, target: Any, stride: int, whole: bool, count: int, ahead: int) -> None:
-    """With `whole`, a short tile is written in full, and the next one overwrites what is too much."""
-    if not whole:
-        store_rows(tile, width, target, stride, count, 0)
-    elif width == 1:
-        store_column(tile, target, stride)
-    else:
-        store_tile(tile, target, stride, ahead)
+def _values(terms: Any, place: int, tile: Any, radial: Any, later: Any, far: bool) -> None:
+    """One tile of harmonics, which also go into the ring at `place`, and the same times their degrees."""
+    ring, weights, sources = terms
+    for i in range(LANES):
+        if far:
+            prefetch_far(at(later, i * LANES))
+        first, second = term(ring, weights, sources, i, VALUE), term(ring, weights, sources, i, VALUE + 1)
+        factors = sources[i * COLUMNS + SECTORAL]
+        ring[place + i] = tile[i] = fetch(ring, factors) * first + fetch(at(ring, 1), factors) * second
+        radial[i] = weights[i * COLUMNS + DEGREE] * tile[i]
+
+
+@step
+def _write_slopes(axis: int, column: int, point: Any, solid: bool, terms: Any, radial: Any, where: Any) -> None:
+    """One tile of the derivatives along an axis, whose terms start at this `column` of the tables."""
+    (ring, weights, sources), (target, axes, stride, count, ahead, later, far) = terms, where
+    tile = on_stack(LANES, point[0])
+    for i in range(LANES):
+        if far:
+            prefetch_far(at(later, (axis * LANES + i) * LANES))
+        tile[i] = term(ring, weights, sources, i, column)
+        if column != ALONG_Z:
+            tile[i] += term(ring, weights, sources, i, column + 1)
+    if not solid:
+        for i in range(LANES):
+            tile[i] = tangent(tile[i], radial[i], point[axis], point[4])
+    store_tile(tile, at(target, axes[axis]), stride, count, ahead)
 
 
 @step
@@ -33,53 +77,34 @@ def _stream(
     sources: Any,
     both: bool,
 ) -> None:
-    """Compute eight functions, write them, and go on, so that arithmetic and memory traffic overlap.
-
-    The first tile is the short one. Only the last three degrees are kept, in a ring of vectors that stays in
-    the fastest cache; `sources` points into it. `work` holds that and three tiles.
-    """
     total, size = out.shape
-    values = vectors(work)
-    dx, dy, dz = at(values, ring), at(values, ring + LANES), at(values, ring + 2 * LANES)
-    axes = turn * size, (turn + 1) % 3 * size, (turn + 2) % 3 * size
-    head = (size - 1) % LANES + 1
-    # For results that pass the caches, also ask for the next batch, if that fits the second-level one.
-    far = size < 600 and total * size > 2**21
+    values, axes = vectors(work), (turn * size, (turn + 1) % 3 * size, (turn + 2) % 3 * size)
+    # For results that pass the second-level cache, ask for the next batch, if that fits there.
+    far = size < 600 and total * size * (1 + 3 * both) > 2**17
     following = batch_point(xyz, 0, total, solid, turn)
+    tile, radial = on_stack(LANES, following[0]), on_stack(LANES, following[0])
     for first in range(0, total, LANES):
         # The square root and the division of the next batch run while this one is computed.
         point, following = following, batch_point(xyz, first + LANES, total, solid, turn)
         count, row, rows = min(LANES, total - first), at(out, first * size), at(gradient, first * 3 * size)
-        tile, whole = at(values, LANES - head), count == LANES <= size
-        tile[0] = filled(point[0], weights[0, VALUE])
-        for i in range(1, head):
-            tile[i] = harmonic(point, values, weights, sources, i)
-        _store(tile, head, row, size, whole, count, look_ahead(0, size, size))
-        if both:
-            for i in range(head):
-                dx[i], dy[i], dz[i] = gradient_of(point, solid, tile[i], values, weights, sources, i, False)
-            ahead = look_ahead(0, size, 3 * size)
-            for axis in range(3):
-                _store(at(dx, axis * LANES), head, at(rows, axes[axis]), 3 * size, whole, count, ahead)
+        values[ring], values[ring + 1], values[ring + 2], values[ring + 3] = point[2], point[3], point[0], point[1]
+        values[ring - 1] = filled(point[0], weights[0, VALUE])
+        fill_column(weights[0, VALUE], row, size, count)
+        for axis in range(3 * both):
+            fill_column(0.0, at(rows, axis * size), 3 * size, count)
         place = 0
-        for column in range(head, size, LANES):
-            place = place + LANES if place + LANES < ring else 0
-            tile = at(values, place)
-            own_weights, own_sources = at(weights, column * COLUMNS), at(sources, column * COLUMNS)
-            for i in range(LANES):
-                if far:
-                    prefetch_far(at(row, LANES * (size + column + i)))
-                    for n in range(3 * both):
-                        prefetch_far(at(rows, LANES * (3 * (size + column + i) + n)))
-                value = harmonic(point, values, own_weights, own_sources, i)
-                if both:
-                    dx[i], dy[i], dz[i] = gradient_of(point, solid, value, values, own_weights, own_sources, i, False)
-                tile[i] = value
-            _store(tile, LANES, at(row, column), size, whole, count, look_ahead(column, size, size))
+        for start in range(1, size, LANES):
+            column, later = min(start, size - LANES), LANES * (size + start - 1)
+            terms = values, at(weights, start * COLUMNS), at(sources, start * COLUMNS)
+            _values(terms, place, tile, radial, at(row, later), far)
+            store_tile(tile, at(row, column), size, count, look_ahead(start, size, size))
             if both:
-                ahead = look_ahead(column, size, 3 * size)
-                for axis in range(3):
-                    _store(at(dx, axis * LANES), LANES, at(rows, axes[axis] + column), 3 * size, whole, count, ahead)
+                ahead = look_ahead(start, size, 3 * size)
+                where = at(rows, column), axes, 3 * size, count, ahead, at(rows, 3 * later), far
+                _write_slopes(0, ALONG_X, point, solid, terms, radial, where)
+                _write_slopes(1, ALONG_Y, point, solid, terms, radial, where)
+                _write_slopes(2, ALONG_Z, point, solid, terms, radial, where)
+            place = place + LANES if place + LANES < ring else 0
 
 
 @Kernel

@@ -3,12 +3,11 @@
 import math
 from typing import Any
 
-from . import euler
+from . import euler, tilt
 from .compile import Floats, Floats2, Kernel, OutFloats, OutRows, step
 from .pointers import at
 from .rows import batch, store_rows
 from .simd import LANES, gather, vectors
-from .tilt import ROOM, phase, tilt_row
 
 
 @step
@@ -34,13 +33,18 @@ def _place(d: Any, l: int, m: int, n: int, tables: Any, phases: bool, upper: Any
     lower[2 * (l - n)], lower[2 * (l - n) + 1] = mirror * real, mirror * imaginary
 
 
+def room(l: int) -> int:
+    return tilt.room(l) + tilt.earlier_room(l) + 8 * l + 6
+
+
 @Kernel
 def wigner_matrices(
     alpha: Floats2, beta: Floats2, gamma: Floats2, out: OutRows, work: OutFloats, l: int, phases: bool, delta: Floats
 ) -> None:
-    """d(β), or with `phases` the complex D. `work` holds (ROOM + 2 l + 8) (l+1) + 2 vectors."""
+    """d(β), or with `phases` the complex D."""
     tables, scratch, size, width = at(vectors(work), 2), at(work, 0), out.shape[1], (1 + phases) * (2 * l + 1)
-    upper = at(tables, (ROOM + 2 * l) * (l + 1))
+    earlier = at(tables, tilt.room(l))
+    upper = at(earlier, tilt.earlier_room(l))
     lower = at(upper, width)
     for first in range(0, len(out), LANES):
         count, centre = min(LANES, len(out) - first), at(out, first * size + l * width)
@@ -51,10 +55,10 @@ def wigner_matrices(
         cosine, sine = _cosine_and_sine(beta, first, count, scratch)
         pole = euler.tilts(cosine, sine, l, at(tables, euler.COS_BETA * (l + 1)))
         for m in range(l + 1):
-            cosines, sines = tilt_row(delta, l, m, l, pole, tables, True)
+            cosines, sines = tilt.tilt_row(delta, l, m, l, pole, tables, earlier, True)
             for n in range(l + 1):
                 # d(m,±n) = (∓1)^n (-1)^m (Y_cosines ± Y_sines) / (2 w_m w_n)
-                factor = math.copysign(0.5, phase(m, n)) * (1 - 2 * (m & 1))
+                factor = tilt.sign_of(m) * tilt.sign_of(n) * (0.5 if m and n else 0.5**0.5 if m or n else 1.0)
                 p, q = factor * cosines[n], factor * (m > 0) * sines[n]
                 _place(p - q, l, m, -n, tables, phases, upper, lower)
                 _place((1 - 2 * (n & 1)) * (p + q), l, m, n, tables, phases, upper, lower)

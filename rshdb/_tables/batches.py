@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from .._kernels.simd import workspace
 
 _COPIED = 2**17  # numbers that are cast or gathered at a time
 _PER_THREAD = 2**17  # the least work, in numbers computed, that pays for a thread
+_FLOAT64 = np.dtype(np.float64)
+
+# A kernel, the width of its result, and the `room` and `tables` of `apply`.
+Method: TypeAlias = tuple[Callable[..., None], int, int, tuple[Any, ...]]
 
 
 class _Copied:
@@ -47,6 +51,26 @@ def leading_shape(**arrays: Array) -> tuple[int, ...]:
     except ValueError:
         listed = " and ".join(f"{name} {shape}" for name, shape in zip(arrays, shapes, strict=True))
         raise ValueError(f"the leading axes of {listed} do not broadcast; insert an axis with [:, None]") from None
+
+
+def plain(array: Any, axes: int = 1) -> TypeGuard[Array]:
+    """Whether a float64 kernel can read an argument as it is, and that has `axes` axes and at most one before them.
+
+    A call whose arguments are all plain takes a short way, which saves a few microseconds.
+    """
+    return type(array) is np.ndarray and array.dtype is _FLOAT64 and 0 <= array.ndim - axes < 2 and array.flags.carray
+
+
+def call(method: Method, a: Array, b: Array) -> Array:
+    """A new result from a `plain` operand, and as many rows of another."""
+    kernel, width, room, tables = method
+    if a.ndim == 1:
+        result = np.empty(width)
+        kernel(a[None], b, result[None], workspace(room), *tables)
+    else:
+        result = new((len(a), width), np.float64)
+        kernel(a, b, result, workspace(room), *tables)
+    return result
 
 
 def apply(
@@ -125,6 +149,10 @@ def output(out: Any, shape: tuple[int, ...], dtype: type, *inputs: Array) -> Arr
                     break
             else:
                 return out
+    return new(shape, dtype)
+
+
+def new(shape: tuple[int, ...], dtype: type) -> Array:
     if math.prod(shape) > 2**26:
         check.check_size(shape, np.dtype(dtype).itemsize)
     return np.empty(shape, dtype)

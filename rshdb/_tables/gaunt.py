@@ -26,6 +26,10 @@ if TYPE_CHECKING:
 
     from .products import Products
 
+# Up to this sum of degrees a formula is faster than finding a value from Python, so the non-zero ones
+# are remembered. There are 12,327, which take 2 MB.
+_REMEMBERED = 16
+
 
 class GauntView(NamedTuple):
     lmax: int
@@ -47,17 +51,24 @@ class Gaunt(Table):
         self._starts, self._values = self._index.data, self._real.values.data
         self._ready, self._shift = self._real.ready, self._real.shift
         self._factors: dict[int, dict[int, float]] = {}
+        self._known: dict[tuple[int, ...], float] = {}
 
     def real(self, l1: ArrayLike, m1: ArrayLike, l2: ArrayLike, m2: ArrayLike, l3: ArrayLike, m3: ArrayLike) -> Any:
         """∫ S(l1,m1) S(l2,m2) S(l3,m3) dΩ: a float, or an array if the arguments are arrays, which broadcast."""
         if type(l1) is type(m1) is type(l2) is type(m2) is type(l3) is type(m3) is int:
             # The short way, for degrees that have been seen and values that have been checked.
+            low = l1 + l2 + l3 <= _REMEMBERED
+            if low and (value := self._known.get((l1, m1, l2, m2, l3, m3))):
+                return value
             try:
                 factors = self._factors
                 weight = factors[l1][m1] * factors[l2][m2] * factors[l3][m3]
                 found = locate(self._starts, self._limit, l1, abs(m1), l2, abs(m2), l3, abs(m3))
                 if found >= 0 and self._ready[found >> self._shift]:
-                    return weight * (real_sign(m1, m2, m3) * self._values[found]) + 0.0
+                    value = weight * (real_sign(m1, m2, m3) * self._values[found]) + 0.0
+                    if low and value:
+                        self._known[l1, m1, l2, m2, l3, m3] = value
+                    return value
                 if found == ZERO:
                     return 0.0
             except LookupError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 import numpy as np
@@ -15,7 +16,7 @@ from .._conventions.known import resolve
 from .._errors import TableLimitError
 from .._kernels import harmonics as kernels
 from .._kernels import recurrences, streaming, unrolled
-from .._kernels.simd import LANES, workspace
+from .._kernels.simd import workspace
 from .._layout.harmonics import SHAPE
 from .._limits import HARMONICS
 from . import batches
@@ -31,6 +32,13 @@ class HarmonicsView(NamedTuple):
     weights: Array
     sources: Array
     slots: Array
+
+
+def _fill(constant: float, xyz: Array, values: Array, *rest: Array) -> None:
+    """The kernel for lmax 0. `rest` is the gradients, if they are wanted, and the unused `work`."""
+    values.fill(constant)
+    for gradients in rest[:-1]:
+        gradients.fill(0)
 
 
 class Harmonics(Table):
@@ -135,13 +143,24 @@ class Harmonics(Table):
         lmax = self._degree(lmax)
         return HarmonicsView(*self._recurrence(lmax), flatten_defined(self._convention, lmax).slots)
 
-    def _evaluate(self, xyz: ArrayLike, lmax: int, solid: bool, derivatives: int, out: Any, threads: int) -> Any:
+    def _evaluate(self, xyz: Any, lmax: int, solid: bool, derivatives: int, out: Any, threads: int) -> Any:
+        if threads == 1 and batches.plain(xyz) and xyz.shape[1:] == (3,) and derivatives in (0, 1):
+            kernel, size, room, tables = self._method(self._degree(lmax), solid, derivatives == 1, np.float64)
+            if not derivatives:
+                values = batches.output(out, (len(xyz), size), np.float64, xyz)
+                kernel(xyz, values, workspace(room), *tables)
+                return batches.deliver(values, out)
+            first, second = batches.outputs(out, 2)
+            values = batches.output(first, (len(xyz), size), np.float64, xyz)
+            gradients = batches.output(second, (len(xyz), 3, size), np.float64, xyz)
+            kernel(xyz, values, gradients.reshape(-1, 3 * size), workspace(room), *tables)
+            return batches.deliver(values, first), batches.deliver(gradients, second)
         points, lmax = check.points(xyz), self._degree(lmax)
         shape, size, real = points.shape[:-1], (lmax + 1) ** 2, check.float_type(points)
         inputs = (operand(points, shape, real),)
         if derivatives == 0:
             values = batches.output(out, (*shape, size), real, points)
-            kernel, room, tables = self._method(lmax, solid, False, real)
+            kernel, _, room, tables = self._method(lmax, solid, False, real)
             batches.apply(kernel, inputs, (values.reshape(-1, size),), room, tables, threads)
             return batches.deliver(values, out)
         if derivatives not in (1, 2):
@@ -155,7 +174,7 @@ class Harmonics(Table):
             results.append(batches.output(outs[2], (*shape, 3, 3, size), real, points))
             hessians, tables = (results[2].reshape(-1, 9 * size),), (solid, *self._recurrence(lmax))
             batches.apply(kernels.evaluate_hessians[real], inputs, hessians, 7 * size, tables, threads)
-        kernel, room, tables = self._method(lmax, solid, True, real)
+        kernel, _, room, tables = self._method(lmax, solid, True, real)
         rows = results[0].reshape(-1, size), results[1].reshape(-1, 3 * size)
         batches.apply(kernel, inputs, rows, room, tables, threads)
         return tuple(results if out is None else map(batches.deliver, results, outs))
@@ -179,20 +198,22 @@ class Harmonics(Table):
         return self._convention._axes[0], *self._tables(lmax, self._convention)
 
     @memoised
-    def _ring(self, lmax: int) -> tuple[int, Array]:
-        return recurrences.into_ring(self._recurrence(lmax)[2], lmax)
+    def _ring(self, lmax: int) -> tuple[int, Array, Array]:
+        return streaming.tables(*self._recurrence(lmax)[1:], lmax)
 
     @memoised
-    def _method(self, lmax: int, solid: bool, gradients: bool, real: type) -> tuple[Any, int, tuple[Any, ...]]:
-        """The fastest kernel for the job, the vectors of room that it needs, and its tables."""
+    def _method(self, lmax: int, solid: bool, gradients: bool, real: type) -> batches.Method:
+        """The fastest one for the job."""
         turn, weights, _ = self._recurrence(lmax)
-        if len(weights) <= unrolled.SIZE:
-            tables = unrolled.tables(weights, flatten_defined(self._convention, lmax).slots)
+        if lmax == 0:
+            return partial(_fill, weights[0, 0]), 1, 0, ()
+        if len(weights) <= (unrolled.GRADIENT_SIZE if gradients else unrolled.SIZE):
+            slots = flatten_defined(self._convention, lmax).slots
             kernel = unrolled.evaluate_gradients if gradients else unrolled.evaluate
-            return kernel[real], unrolled.ROOM, (solid, turn, *tables)
-        ring, places = self._ring(lmax)
+            return kernel[real], len(weights), unrolled.ROOM, (solid, turn, weights[slots], slots)
+        ring = self._ring(lmax)
         kernel = streaming.evaluate_gradients if gradients else streaming.evaluate
-        return kernel[real], ring + 3 * LANES, (solid, turn, ring, weights, places)
+        return kernel[real], len(weights), streaming.room(ring[0]), (solid, turn, *ring)
 
     @memoised
     def _standard(self, lmax: int) -> tuple[int, Array, Array]:

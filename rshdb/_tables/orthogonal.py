@@ -11,8 +11,19 @@ from .._kernels.euler import TOLERANCE, first_invalid
 from . import batches
 
 
+def plain_rows(rotation: Any) -> Array | None:
+    """(count, 9), if this is one orthogonal matrix or a stack that a kernel can read as it is."""
+    if batches.plain(rotation, 2) and rotation.shape[-2:] == (3, 3):
+        rows: Array = rotation.reshape(-1, 9)
+        if first_invalid[np.float64](rows) < 0:
+            return rows
+    return None
+
+
 def rows_of(rotation: Any, name: str = "rotation") -> Array:
     """Checked orthogonal matrices, each as a row of nine numbers: (..., 9)."""
+    if (rows := plain_rows(rotation)) is not None:
+        return rows if rotation.ndim == 3 else rows[0]
     if isinstance(rotation, (list, tuple)) and rotation and all(hasattr(each, "as_matrix") for each in rotation):
         rotation = [each.as_matrix() for each in rotation]
     matrices = check.numbers(rotation.as_matrix() if hasattr(rotation, "as_matrix") else rotation, name)

@@ -22,7 +22,6 @@ from .harmonics import Harmonics
 from .table import Table, memoised
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
     from scipy.sparse import csr_array
 
 # The table costs about N_a N_b (l_b + 1) operations, and the grid O(l³). The grid wins past this, which
@@ -53,7 +52,11 @@ class Products(Table):
         matrix.sort_indices()
         return matrix
 
-    def multiply(self, a: ArrayLike, b: ArrayLike, lmax: int | None, out: Any, threads: int) -> Array:
+    def multiply(self, a: Any, b: Any, lmax: int | None, out: Any, threads: int) -> Array:
+        if threads == 1 and out is None and batches.plain(a) and batches.plain(b) and a.shape == b.shape:
+            degree = check.degree_of(a, "a")
+            top = 2 * degree if lmax is None else check.degree(lmax, "lmax")
+            return batches.call(self._method(degree, degree, top, np.float64), a, b[None] if b.ndim == 1 else b)
         (long, la), (short, lb) = check.expansion(a, "a"), check.expansion(b, "b")
         shape = batches.leading_shape(a=long, b=short)
         if long.dtype.kind == "c":
@@ -62,19 +65,12 @@ class Products(Table):
             return batches.by_parts(lambda part: self.multiply(long, part, lmax, None, threads), short, out)
         if la < lb:
             long, la, short, lb = short, lb, long, la
-        self._require(la, "a product of expansions this long")
         lmax = la + lb if lmax is None else check.degree(lmax, "lmax")
-        if lmax > 2 * self._limit:
-            self._require(-(-lmax // 2), f"a product up to the degree {lmax}")
-        size, real = (lmax + 1) ** 2, check.float_type(long, short)
+        real = check.float_type(long, short)
+        kernel, size, room, tables = self._method(la, lb, lmax, real)
         result = batches.output(out, (*shape, size), real, long, short)
-        room, top = size + long.shape[-1] + short.shape[-1] + 4 * (la + lb + 1), min(lmax, la + lb)
-        if long.shape[-1] * short.shape[-1] * (lb + 1) <= _TABLE_COST:
-            kernel, tables = kernels.by_table, self._table(la, lb, top)
-        else:
-            kernel, tables = kernels.on_grid, self._grid(la, lb, top)
         inputs = operand(long, shape, real), operand(short, shape, real)
-        batches.apply(kernel[real], inputs, (result.reshape(-1, size),), room, tables, threads)
+        batches.apply(kernel, inputs, (result.reshape(-1, size),), room, tables, threads)
         return batches.deliver(result, out)
 
     def _multiply_complex(self, a: Array, b: Array, lmax: int | None, out: Any, threads: int) -> Array:
@@ -110,6 +106,17 @@ class Products(Table):
             self._convention.orders(l)  # refuses an undefined degree
         real.require(start, start + layout.offset(middle, high, low, min(middle, high - low)) + 1)
         return shape, (index, real.values, *(part[:] for part in flatten(self._convention, high)))
+
+    @memoised
+    def _method(self, la: int, lb: int, lmax: int, real: type) -> batches.Method:
+        self._require(la, "a product of expansions this long")
+        if lmax > 2 * self._limit:
+            self._require(-(-lmax // 2), f"a product up to the degree {lmax}")
+        long, short, size, top = (la + 1) ** 2, (lb + 1) ** 2, (lmax + 1) ** 2, min(lmax, la + lb)
+        room = size + long + short + 4 * (la + lb + 1)
+        if long * short * (lb + 1) <= _TABLE_COST:
+            return kernels.by_table[real], size, room, self._table(la, lb, top)
+        return kernels.on_grid[real], size, room, self._grid(la, lb, top)
 
     @memoised
     def _table(self, la: int, lb: int, lmax: int) -> tuple[Array, Array, Array]:

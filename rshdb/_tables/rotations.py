@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,10 +12,10 @@ import numpy as np
 from .. import _arguments as check
 from .._arguments import Array
 from .._conventions.flat import flatten_defined
+from .._kernels import matrices as matrix_kernels
 from .._kernels import rotations as kernels
+from .._kernels import tilt, wigner
 from .._kernels.simd import workspace
-from .._kernels.tilt import ROOM
-from .._kernels.wigner import wigner_matrices
 from .._layout import wigner as layout
 from .._layout.cartesian import count
 from . import batches, monomials, orthogonal, symmetry
@@ -33,6 +34,31 @@ class RotationsView(NamedTuple):
     delta: Array
     slots: Array
     signs: Array
+
+
+def _before(l: int) -> int:
+    """The entries in one matrix of each degree below l."""
+    return l * (4 * l * l - 1) // 3
+
+
+@lru_cache(maxsize=32)
+def _packing(lmax: int) -> tuple[Array, list[tuple[int, int, tuple[int, int]]]]:
+    """Where one matrix of each degree starts if they lie in a row, and the same with its end and shape."""
+    parts = [(_before(l), _before(l + 1), (2 * l + 1, 2 * l + 1)) for l in range(lmax + 1)]
+    return np.array([part[0] for part in parts], np.int64), parts
+
+
+def _fill(method: batches.Method, rows: Array, flat: Array, spread: int, places: Array, threads: int) -> None:
+    """Write matrices where the kernel's `spread` and `places` say."""
+    kernel, size, room, tables = method
+
+    def work(start: int, stop: int, rotations: Array) -> None:
+        kernel(rotations, flat, workspace(room), start, spread, places, *tables)
+
+    if threads == 1 and batches.plain(rows):
+        work(0, 0, rows if rows.ndim == 2 else rows[None])
+    else:
+        batches.run(work, [operand(rows, rows.shape[:-1], np.float64)], rows.size // 9, size, threads)
 
 
 class Rotations(Table):
@@ -55,19 +81,22 @@ class Rotations(Table):
     ) -> list[Array]:
         """A list whose item l is D_l: (..., 2l+1, 2l+1). They are float64 unless `dtype` or `out` is float32."""
         lmax, rows = self._degree(lmax, "lmax"), orthogonal.rows_of(rotation)
-        outs, shape = batches.outputs(out, lmax + 1), rows.shape[:-1]
-        real = np.dtype(getattr(outs[0], "dtype", np.float64) if dtype is None else dtype).type
+        outs = None if out is None else batches.outputs(out, lmax + 1)
+        if dtype is None and outs is not None:
+            dtype = getattr(outs[0], "dtype", None)
+        real = np.float64 if dtype is None else np.dtype(dtype).type
         if real not in (np.float32, np.float64):
             raise ValueError(f"rotation matrices are float32 or float64, not {np.dtype(real)}")
-        shapes = [(*shape, 2 * l + 1, 2 * l + 1) for l in range(lmax + 1)]
-        if out is not None:
-            results = [batches.output(part, shape, real, rows) for part, shape in zip(outs, shapes, strict=True)]
-            for l in reversed(range(lmax + 1)):  # an undefined degree is refused before anything is written
-                self._fill(rows, results[l].reshape(-1), l, l, threads)
-            return list(map(batches.deliver, results, outs))
-        edges = [math.prod(shape) * l * (4 * l * l - 1) // 3 for l in range(lmax + 2)]
-        flat = self._fill(rows, batches.output(None, (edges[-1],), real), 0, lmax, threads)
-        return [flat[edges[l] : edges[l + 1]].reshape(shapes[l]) for l in range(lmax + 1)]
+        shape, total, (places, parts) = rows.shape[:-1], rows.size // 9, _packing(lmax)
+        method = self._matrices(0, lmax, real)
+        if outs is None:
+            flat = batches.new((total * method[1],), real)
+            _fill(method, rows, flat, total, places, threads)
+            return [flat[total * start : total * stop].reshape(shape + square) for start, stop, square in parts]
+        results = [batches.output(own, shape + part[2], real, rows) for own, part in zip(outs, parts, strict=True)]
+        flat, distance = results[0].ravel(), matrix_kernels.distance[real]
+        _fill(method, rows, flat, 1, np.array([distance(flat, own.ravel()) for own in results], np.int64), threads)
+        return list(map(batches.deliver, results, outs))
 
     def rotate(
         self,
@@ -79,9 +108,13 @@ class Rotations(Table):
         threads: int = 1,
     ) -> Array:
         """D c on the last axis, without forming D. That axis has the shells `ls`, or else 0 to lmax."""
+        if threads == 1 and ls is None and out is None and batches.plain(coefficients):
+            rows = orthogonal.plain_rows(rotation)
+            if rows is not None and coefficients.shape[:-1] == rotation.shape[:-2]:  # type: ignore[union-attr]
+                method = self._whole_shells(check.degree_of(coefficients, "coefficients"), np.float64)
+                return batches.call(method, coefficients, rows)
         if ls is None:
             given, lmax = check.expansion(coefficients, "coefficients")
-            degrees = np.arange(lmax + 1)
         else:
             given = check.numbers(coefficients, "coefficients", allow_complex=True)
             degrees = np.array(check.degrees(ls), np.int64)
@@ -89,13 +122,13 @@ class Rotations(Table):
             check.check_shells(given, check.axis_of(given, -1), int((2 * degrees + 1).sum()), "pure")
         if given.dtype.kind == "c":
             return batches.by_parts(lambda part: self.rotate(part, rotation, ls=ls, threads=threads), given, out)
-        view, matrices = self._view(self._degree(lmax)), orthogonal.rows_of(rotation)
-        shape, size = batches.leading_shape(coefficients=given, rotation=matrices), given.shape[-1]
         real = check.float_type(given)
+        method = self._whole_shells(lmax, real) if ls is None else self._shells(degrees, lmax, given.shape[-1], real)
+        matrices = orthogonal.rows_of(rotation)
+        (kernel, size, room, tables), shape = method, batches.leading_shape(coefficients=given, rotation=matrices)
         result = batches.output(out, (*shape, size), real, given, matrices)
         inputs = operand(given, shape, real), operand(matrices, shape, np.float64)
-        rows, room = (result.reshape(math.prod(shape), size),), ROOM * (lmax + 1) + size
-        batches.apply(kernels.rotate[real], inputs, rows, room, (degrees, *view), threads)
+        batches.apply(kernel, inputs, (result.reshape(math.prod(shape), size),), room, tables, threads)
         return batches.deliver(result, out)
 
     def wigner_d(self, l: int, beta: ArrayLike, *, out: Array | None = None, threads: int = 1) -> Array:
@@ -134,7 +167,8 @@ class Rotations(Table):
         """
         l = self._degree(l)
         matrices, weights = symmetry.group_sum(operations, characters)
-        blocks = self._fill(matrices.reshape(-1, 9), np.empty(len(matrices) * (2 * l + 1) ** 2), l, l, 1)
+        blocks = np.empty(len(matrices) * (2 * l + 1) ** 2)
+        _fill(self._matrices(l, l, np.float64), matrices.reshape(-1, 9), blocks, 0, np.zeros(1, np.int64), 1)
         total = np.einsum("g,gij->ij", weights, blocks.reshape(-1, 2 * l + 1, 2 * l + 1))
         return symmetry.without_noise((total + total.conj().T) / 2)
 
@@ -152,23 +186,25 @@ class Rotations(Table):
         return l
 
     def _delta(self, lmax: int) -> Array:
-        return self._store.floats("wigner_delta").require(0, layout.start(lmax + 1))
+        stored = self._store.floats("wigner_delta").require(0, layout.start(lmax + 1))
+        return stored if lmax + 1 >= tilt.BLOCK else np.append(stored, np.zeros(tilt.BLOCK))
 
     @memoised
     def _view(self, lmax: int) -> RotationsView:
         slots, factors = flatten_defined(self._convention, lmax)
         return RotationsView(lmax, self._convention._axes[0], self._delta(lmax), slots, np.sign(factors))
 
-    def _fill(self, rows: Array, flat: Array, lmin: int, lmax: int, threads: int) -> Array:
-        """Write all the matrices of each degree in turn to `flat`."""
-        kernel, view, total = kernels.matrices[flat.dtype.type], self._view(lmax), rows.size // 9
-        inputs, room = [operand(rows, rows.shape[:-1], np.float64)], (ROOM + 2 * lmax + 4) * (lmax + 1) + 128
+    def _shells(self, degrees: Array, lmax: int, size: int, real: type) -> batches.Method:
+        return kernels.rotate[real], size, tilt.room(lmax) + size, (degrees, *self._view(lmax))
 
-        def work(start: int, stop: int, rotations: Array) -> None:
-            kernel(rotations, flat, workspace(room), start, total, lmin, *view)
+    @memoised
+    def _whole_shells(self, lmax: int, real: type) -> batches.Method:
+        return self._shells(np.arange(self._degree(lmax) + 1), lmax, (lmax + 1) ** 2, real)
 
-        batches.run(work, inputs, total, flat.size // max(1, total), threads)
-        return flat
+    @memoised
+    def _matrices(self, lmin: int, lmax: int, real: type) -> batches.Method:
+        size = _before(lmax + 1) - _before(lmin)
+        return matrix_kernels.matrices[real], size, matrix_kernels.room(lmax), (lmin, *self._view(lmax))
 
     def _wigner(self, l: int, given: dict[str, Any], phases: bool, out: Array | None, threads: int) -> Array:
         l = self._degree(l)
@@ -179,6 +215,6 @@ class Rotations(Table):
         dtype = complex_ if phases else real
         result = batches.output(out, (*shape, 2 * l + 1, 2 * l + 1), dtype, *angles.values())
         inputs = tuple(operand(angle, shape, np.float64) for angle in angles.values())
-        rows, room = (result.view(real).reshape(-1, size),), (ROOM + 2 * l + 8) * (l + 1) + 2
-        batches.apply(wigner_matrices[real], inputs, rows, room, (l, phases, self._delta(l)), threads)
+        rows, room = (result.view(real).reshape(-1, size),), wigner.room(l)
+        batches.apply(wigner.wigner_matrices[real], inputs, rows, room, (l, phases, self._delta(l)), threads)
         return batches.deliver(result, out)

@@ -170,3 +170,14 @@ db.generalized_gaunt.real([1] * 4, [0] * 4), db.cartesian.matrix(2), db.dunlap.v
 print(*{"numba", "scipy", "zarr", "h5py", "build_tables"} & set(sys.modules))
 """
     assert python(code) == "\n"
+
+
+def test_a_repeated_lookup_keeps_its_value_and_its_convention():
+    db = rshdb.open()
+    tables = [db.gaunt, db.with_convention("e3nn").gaunt, db.with_convention("trexio").gaunt]
+    rows = [(2, a, 1, b, 3, c) for a in range(-2, 3) for b in range(-1, 2) for c in range(-3, 4)]
+    for _ in range(3):
+        for table in tables:
+            same_bits([table.real(*row) for row in rows], table.real(*np.transpose(rows)))
+    with pytest.raises(TypeError):
+        db.gaunt.real(2, 0, True, 0, 3, 0)
