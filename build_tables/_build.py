@@ -1,12 +1,9 @@
 """From a spec to a store: plan, run the tasks, add checksums, and put the result in place."""
 
-import hashlib
-import operator
 import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +17,10 @@ from rshdb._store.manifest import ArraySpec, Manifest
 from rshdb._store.store import Store
 
 from . import _runners, _spec, _tables
+from ._checksums import Checksums
 from ._journal import Journal
 from ._tables.plan import Piece, Plan
-from ._writers import Writer, writer_for
+from ._writers import writer_for
 
 PathLike = str | os.PathLike[str]
 
@@ -62,8 +60,9 @@ def build(
         work.mkdir(exist_ok=True)
         made = work / "store"
         writer = container(made, plan.arrays)
-        _fill(plan, Journal(work / "journal", writer, plan.arrays), threads, scheduler, progress)
-        arrays = _with_checksums(plan.arrays, writer, made, threads)
+        sums = {name: Checksums(name, array, writer) for name, array in plan.arrays.items()}
+        _fill(plan, Journal(work / "journal", writer, plan.arrays), sums, threads, scheduler, progress)
+        arrays = {name: own.finish() for name, own in sums.items()}
         digest = manifest.digest(wanted.limits, arrays)
         if wanted.digest not in (None, digest):
             staging.remove(work)
@@ -131,7 +130,9 @@ def _allocated(folder: Path) -> int:
     return sum(512 * getattr(path.stat(), "st_blocks", 0) for path in folder.rglob("*"))
 
 
-def _fill(plan: Plan, journal: Journal, threads: int, scheduler: str | None, progress: bool) -> None:
+def _fill(
+    plan: Plan, journal: Journal, sums: dict[str, Checksums], threads: int, scheduler: str | None, progress: bool
+) -> None:
     finished = journal.finished()
     tasks = {number: task for number, task in enumerate(plan.tasks) if number not in finished}
     lock = threading.Lock()
@@ -139,6 +140,8 @@ def _fill(plan: Plan, journal: Journal, threads: int, scheduler: str | None, pro
 
         def receive(number: int, pieces: list[Piece]) -> None:
             journal.record(number, pieces)
+            for name, start, values in pieces:
+                sums[name].note(start, start + values.size)
             with lock:
                 bar.update()
 
@@ -146,21 +149,3 @@ def _fill(plan: Plan, journal: Journal, threads: int, scheduler: str | None, pro
             _runners.on_threads(lambda number: receive(number, tasks[number]()), tasks, threads)
         else:
             _runners.on_cluster(tasks, receive, scheduler)
-
-
-def _with_checksums(arrays: dict[str, ArraySpec], writer: Writer, made: Path, threads: int) -> dict[str, ArraySpec]:
-    """Read back from the file, so that the digest speaks of what was stored."""
-    result = dict(arrays)
-
-    def add(name: str) -> None:
-        spec, sha256, sums = arrays[name], hashlib.sha256(), []
-        for number in range(spec.chunks):
-            data = writer.read(name, *spec.span(number))
-            sha256.update(data)
-            sums.append(manifest.checksum(data))
-        result[name] = spec._replace(sha256=sha256.hexdigest(), crc32="".join(sums))
-
-    # The disk catches up meanwhile. The longest arrays go first, since each hash is serial.
-    sums = [partial(add, name) for name in sorted(arrays, key=lambda name: -arrays[name].padded_bytes)]
-    _runners.on_threads(operator.call, [partial(staging.flush, made), *sums], threads)
-    return result

@@ -1,9 +1,10 @@
 """Running tasks, on threads or on a Dask cluster. Either way only a few results are in memory at a time."""
 
 import itertools
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from rshdb import __version__
@@ -18,12 +19,26 @@ _CONNECT_SECONDS = 10
 
 def on_threads(work: Callable[[T], None], items: Iterable[T], threads: int) -> None:
     """The kernels release the GIL, so plain threads run them in parallel."""
-    pool = ThreadPoolExecutor(threads)
-    try:
-        for _ in pool.map(work, items):
-            pass
-    finally:
-        pool.shutdown(cancel_futures=True)
+    waiting: deque[T] = deque(items)
+
+    def drain() -> None:
+        try:
+            for item in iter(take, None):
+                work(item)
+        finally:
+            waiting.clear()  # after a failure, the other threads stop too
+
+    def take() -> T | None:
+        with suppress(IndexError):
+            return waiting.popleft()
+        return None
+
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            for worker in [pool.submit(drain) for _ in range(min(threads, len(waiting)))]:
+                worker.result()
+        finally:
+            waiting.clear()
 
 
 def on_cluster(tasks: dict[int, Task], receive: Receiver, address: str) -> None:

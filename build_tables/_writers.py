@@ -1,6 +1,7 @@
 """The two containers as the builder sees them: each array is a run of bytes in a file, filled in any order."""
 
 import io
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -44,6 +45,13 @@ class Writer(ABC):
         with open(path, "rb") as file:
             file.seek(offset + start * item)
             return file.read((stop - start) * item)
+
+    def start_flush(self, name: str, start: int, stop: int) -> None:
+        """A hint that these values can go to the disk now, which shortens the wait at the end."""
+        path, offset, item = self._places[name]
+        if hasattr(os, "posix_fadvise"):
+            with suppress(OSError), open(path, "rb", buffering=0) as file:
+                os.posix_fadvise(file.fileno(), offset + start * item, (stop - start) * item, os.POSIX_FADV_DONTNEED)
 
     @abstractmethod
     def _lay_out(self, arrays: dict[str, ArraySpec]) -> dict[str, Place]: ...

@@ -6,6 +6,7 @@ import shutil
 import sys
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -100,16 +101,21 @@ def check_space(target: Path, size: int) -> None:
         )
 
 
-def flush(store: Path) -> None:
-    for path in store.rglob("*") if store.is_dir() else [store]:
-        if path.is_file():
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
+def _flush(store: Path) -> None:
+    """Files are flushed together, since each is a round trip to the disk or the file server."""
+
+    def flush_file(path: str | Path) -> None:
+        with open(path, "rb+", buffering=0) as file:
+            os.fsync(file.fileno())
+
+    inside = [os.path.join(folder, name) for folder, _, names in os.walk(store) for name in names]
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(flush_file, inside if store.is_dir() else [store]))
 
 
 def publish(made: Path, target: Path, force: bool) -> None:
     """Flush `made` to disk and rename it to `target`. What it replaces is left in the workspace."""
-    flush(made)
+    _flush(made)
     check_target(target, force)
     if not os.path.lexists(target) or (target.is_file() and made.is_file()):
         os.replace(made, target)
