@@ -58,8 +58,7 @@ def _write_slopes(axis: int, column: int, point: Any, solid: bool, terms: Any, r
         tile[i] = term(ring, weights, sources, i, column)
         if column != ALONG_Z:
             tile[i] += term(ring, weights, sources, i, column + 1)
-    if not solid:
-        for i in range(LANES):
+        if not solid:
             tile[i] = tangent(tile[i], radial[i], point[axis], point[4])
     store_tile(tile, at(target, axes[axis]), stride, count, ahead)
 

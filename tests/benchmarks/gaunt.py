@@ -83,6 +83,14 @@ def lookups(report, db):
         )
         target, label = (1, "one lookup from Python") if lmax == 16 else (None, None)
         report.row(f"one lookup from Python, l ≤ {lmax}", ours / len(few), theirs / len(few), target, label=label)
+
+    def first_time():
+        db.gaunt._known.clear()
+        return list(itertools.starmap(db.gaunt.real, distinct))
+
+    distinct = list(dict.fromkeys(map(tuple, few)))
+    ours, theirs = report.time(first_time, lambda: peer(distinct))
+    report.row("the same, when no value has been asked for before", ours / len(distinct), theirs / len(distinct))
     cube = [(8, a, 8, b, 8, c) for a, b, c in itertools.product(range(-8, 9), repeat=3)]
     agree(db.gaunt.block(8, 8, 8).ravel(), peer(cube), 1e-14)
     report.row(

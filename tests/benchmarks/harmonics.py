@@ -65,16 +65,21 @@ def variations(report, db):
         (10, 10**6),
         (0, 10**3),
         (1, 10**3),
+        (1, 10**5),
         (3, 10**3),
+        (5, 10**3),
         (7, 10**3),
         (64, 10**3),
     ):
         _case(report, db, lmax, count)
     for lmax, count in ((4, 10**3), (10, 10**3), (10, 10**5)):
         _case(report, db, lmax, count, dtype=np.float32, suffix=", float32")
+    for lmax, count in ((4, 1), (1, 10**3), (3, 10**3), (7, 10**3), (64, 100)):
+        _case(report, db, lmax, count, gradients=True, suffix=", with gradients")
     _case(report, db, 10, 10**5, threads=2, suffix=", two threads against its one")
     for name in ("gaussian", "trexio", "e3nn"):
         _case(report, db.with_convention(name), 10, 10**3, suffix=f", convention `{name}`")
+    _case(report, db.with_convention("gaussian"), 10, 10**3, gradients=True, suffix=", with gradients, `gaussian`")
 
 
 def sums(report, db):

@@ -1,5 +1,7 @@
 """Rotation matrices, turned coefficients, and the Cartesian transformation."""
 
+from functools import partial
+
 import ducc0
 import numpy as np
 import quaternionic
@@ -37,11 +39,11 @@ def _matrices(report, db, lmax, count, target=None, reuse=False, plotted=False):
     peers = {"spherical": lambda: peer.D(quaternions, out=other)}
     if not reuse:  # wigners always allocates
         peers["wigners"] = lambda: [wigners.wigner_D_array(lmax, *three) for three in angles]
-    ours, *theirs = report.time(lambda: db.rotations.matrices(given, lmax, out=mine), *peers.values())
+    size = count * sum((2 * l + 1) ** 2 for l in range(lmax + 1))
+    fill = partial(np.ones(size).fill, 1) if reuse else partial(np.ones, size)
+    ours, *theirs, limit = report.time(lambda: db.rotations.matrices(given, lmax, out=mine), *peers.values(), fill)
     best, name = min(zip(theirs, peers, strict=True))
-    if not reuse:
-        size = count * sum((2 * l + 1) ** 2 for l in range(lmax + 1))
-        name += f"; limit {spell(report.time(lambda: np.ones(size), budget=0.1)[0] / count)}"
+    name += f"; limit {spell(limit / count)}"
     job = f"`matrices`, lmax {lmax}, batch of {count:,}" + ", reused arrays" * reuse
     report.row(job, ours / count, best / count, target, name, f"rotation matrices, lmax {lmax}" if plotted else None)
 
