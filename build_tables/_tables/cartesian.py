@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,6 @@ def plan(limits: Limits) -> Plan:
     return Plan(arrays, tasks + [partial(_inverse, l) for l in range(limits.cartesian + 1)])
 
 
-@cache
 def _numerators(l: int, m: int) -> list[int]:
     """2^l D for each of `monomials(l, m)`: a part of (x+iy)^|m| Σ c_n z^n r^(l-|m|-n)."""
     polar = legendre(l, abs(m))[::-2]  # by the power k of r²
@@ -52,31 +52,42 @@ def _row(l: int, numerators: list[int], factor: Root) -> Array:
 
 def _forward(l: int, words: int) -> list[Piece]:
     ms, unit = range(-l, l + 1), Root.of(Fraction(1, 2**l))
+    numerators = {m: _numerators(l, m) for m in ms}
     exact = b"".join(
-        b"".join(n.to_bytes(8 * words, "little", signed=True) for n in _numerators(l, m)).ljust(
+        b"".join(n.to_bytes(8 * words, "little", signed=True) for n in numerators[m]).ljust(
             8 * words * layout.width(l), b"\0"
         )
         for m in ms
     )
     return [Piece("cartesian_exact", layout.start(l) * words, np.frombuffer(exact, "<i8"))] + [
-        Piece(name, layout.start(l), np.array([_row(l, _numerators(l, m), unit.times(norm(l, m))) for m in ms]))
+        Piece(name, layout.start(l), np.array([_row(l, numerators[m], unit.times(norm(l, m))) for m in ms]))
         for name, norm in (("cartesian_real", real_norm), ("cartesian_complex", complex_norm))
     ]
 
 
 def _inverse(l: int) -> list[Piece]:
-    """The coefficient of r^l S(l',m) in a monomial is ∫ monomial · S(l',m) dΩ."""
-    odd = np.array([double_factorial(n - 1) for n in range(2 * l + 1)], object)
+    """The coefficient of r^l S(l',m) in a monomial is ∫ monomial · S(l',m) dΩ.
+
+    Term by term it is 4π (t-1)!! (u-1)!! (v-1)!! / (t+u+v+1)!!, so the sums in x and y and in z are separate factors.
+    """
+    odd = np.array([double_factorial(n - 1) for n in range(2 * l + 3)], object)
 
     @cache
-    def moments(lower: int, parities: int) -> Array:
-        """(l+l'+1)!! / 4π times the integrals of the monomials of degree l with those of degree l'."""
-        rows, columns = (np.array(layout.monomials(degree, parities)) for degree in (l, lower))
-        return odd[rows[:, None] + columns].prod(axis=2)
+    def azimuthal(m: int) -> tuple[Any, Array]:
+        """The sum over a part of (x+iy)^|m|, for each monomial, and their powers of z."""
+        t, u, v = np.array(layout.monomials(l, m)).T
+        powers = range(m < 0, abs(m) + 1, 2)
+        return sum((-1) ** (s // 2) * math.comb(abs(m), s) * odd[t + abs(m) - s] * odd[u + s] for s in powers), v
 
     rows = []
     for lower, m in layout.inverse_rows(l):
-        integrals = moments(lower, m % 2 - 2 * (m < 0)) @ np.array(_numerators(lower, m), object)
+        planar, v = azimuthal(m)
+        polar: Any = sum(
+            c * (odd[l + lower + 2] // odd[l + abs(m) + n + 2]) * odd[n : n + l + 1]
+            for n, c in enumerate(legendre(lower, abs(m)))
+            if c
+        )
+        integrals = planar * polar[v]  # times (l+l'+1)!! / 4π
         factor = Root(Fraction(4, 2**lower * double_factorial(l + lower + 1)) ** 2, 2)
         rows.append(_row(l, integrals.tolist(), factor.times(real_norm(lower, m))))
     return [Piece("cartesian_inverse", layout.inverse_start(l), np.array(rows))]

@@ -15,7 +15,7 @@ from rshdb._store.manifest import ArraySpec
 from . import constants
 from .plan import Piece, Plan, Task, floats, integers
 
-_TASK_SIZE = 2**15  # values; enough that a task spends its time outside the GIL
+_TASK_SIZE = 2**16  # values; enough that a task spends its time outside the GIL
 
 
 def plan(limits: Limits) -> Plan:
