@@ -64,7 +64,7 @@ __all__ = [
 ]
 
 _F = TypeVar("_F", bound=Callable[..., Any])
-_ROTATION_ROOM = _tilt.room(_LARGEST.wigner)  # 32 kB of stack
+_ROTATION_ROOM = _tilt.room(_LARGEST.wigner)  # with the next two, 58 kB of stack
 _WIDEST, _FACTORS = _matrices.WIDEST, 2 * _matrices.WIDEST
 
 

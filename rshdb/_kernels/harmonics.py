@@ -52,6 +52,7 @@ def prepare(x: Any, y: Any, z: Any, solid: bool, turn: int) -> tuple[Any, Any, A
 
 @step
 def term(values: Any, weights: Any, sources: Any, i: int, column: int) -> Any:
+    # In this order x86 broadcasts the weight as part of the product.
     return fetch(values, at(sources, i * COLUMNS)[column]) * at(weights, i * COLUMNS)[column]
 
 

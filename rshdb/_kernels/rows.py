@@ -76,9 +76,8 @@ def store_rows(source: Any, width: int, target: Any, stride: int, count: int, ah
     if count == LANES and width >= LANES:
         for start in range(0, width, LANES):
             column = min(start, width - LANES)
-            store_tile(
-                at(source, column), at(target, column), stride, LANES, ahead or look_ahead(column, width, stride)
-            )
+            distance = ahead or look_ahead(column, width, stride)
+            store_tile(at(source, column), at(target, column), stride, LANES, distance)
     elif count == LANES:
         for column in range(width):
             store_column(at(source, column), at(target, column), stride)

@@ -1,7 +1,7 @@
 """Harmonics and gradients from degree 3 on for many points, written as they are computed.
 
-Eight functions are computed, turned and written without leaving the registers, so that arithmetic and memory
-traffic overlap. Only the last three degrees are kept, in a ring of vectors that stays in the fastest cache.
+Eight functions are computed, turned and written in registers, so that arithmetic and memory traffic overlap.
+Only the last three degrees are kept, in a ring of vectors that stays in the fastest cache.
 """
 
 from typing import Any
@@ -19,7 +19,7 @@ _FACTORS = 4  # z, r², x and y follow the ring
 
 
 def tables(weights: Array, sources: Array, lmax: int) -> tuple[int, Array, Array]:
-    """The length of the ring, and the rows of function 0 and of each tile, with `sources` as places in the ring.
+    """The length of the ring, and the rows for function 0 and then for each tile, with `sources` as places in the ring.
 
     The last tile overlaps the one before. The column SECTORAL becomes the place of the two factors.
     """
