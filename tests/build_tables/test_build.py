@@ -184,7 +184,7 @@ def test_a_full_disk_leaves_the_old_store_and_resumes(tiny, tmp_path, db, monkey
     store, write = copy_store(tiny, tmp_path), _writers.Writer.write
 
     def until_full(self, name, start, data):
-        if name == "wigner_delta":
+        if name == "wigner_delta" and start > 10_000:  # about half way
             raise OSError(errno.ENOSPC, "full")
         write(self, name, start, data)
 
