@@ -87,8 +87,7 @@ def numbers(values: Any, name: str, *, allow_complex: bool = False) -> Array:
 
 
 def points(values: Any, name: str = "xyz") -> Array:
-    plain = type(values) is np.ndarray and values.dtype.kind == "f"
-    array = values if plain else numbers(values, name)
+    array = numbers(values, name)
     if array.ndim and array.shape[-1] == 3:
         return array
     if array.shape != (0,):

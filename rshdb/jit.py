@@ -187,10 +187,12 @@ def _evaluate(view: Any, x: Any, y: Any, z: Any, solid: bool, out: Any) -> bool:
 @_step
 def _differentiate(view: Any, x: Any, y: Any, z: Any, solid: bool, values: Any, gradient: Any) -> bool:
     _guards.matrix_buffer(gradient)
+    _guards.buffer(values)
     size = len(view.weights)
-    if gradient.shape != (3, size) or not _evaluate(view, x, y, z, solid, values):
+    if gradient.shape != (3, size) or len(values) < size:
         return _refuse(values) | _refuse(gradient)
     point = _harmonics.prepare(np.float64(x), np.float64(y), np.float64(z), solid, view.turn)
+    _harmonics.all_values(point, size, view.weights, view.sources, _at(values, 0))
     _harmonics.all_gradients(
         point, solid, view.turn, size, view.weights, view.sources, _at(values, 0), _at(gradient, 0)
     )

@@ -28,17 +28,20 @@ def plan(limits: Limits) -> Plan:
     return Plan(arrays, tasks + [partial(_inverse, l) for l in range(limits.cartesian + 1)])
 
 
+def _planar_terms(m: int) -> list[tuple[int, int, int]]:
+    """(coefficient, power of x, power of y) in the real part of (x+iy)^|m|, or for m < 0 the imaginary part."""
+    return [((-1) ** (s // 2) * math.comb(abs(m), s), abs(m) - s, s) for s in range(m < 0, abs(m) + 1, 2)]
+
+
 def _numerators(l: int, m: int) -> list[int]:
     """2^l D for each of `monomials(l, m)`: a part of (x+iy)^|m| Σ c_n z^n r^(l-|m|-n)."""
     polar = legendre(l, abs(m))[::-2]  # by the power k of r²
     terms: dict[tuple[int, int], int] = defaultdict(int)
     for p in range(len(polar)):  # the power of x² + y²
         weight = sum(c * math.comb(k, p) for k, c in enumerate(polar))
-        for s in range(m < 0, abs(m) + 1, 2):  # the power of iy
+        for c, t, u in _planar_terms(m):
             for q in range(p + 1):
-                terms[abs(m) - s + 2 * q, s + 2 * (p - q)] += (
-                    (-1) ** (s // 2) * weight * math.comb(abs(m), s) * math.comb(p, q)
-                )
+                terms[t + 2 * q, u + 2 * (p - q)] += c * weight * math.comb(p, q)
     return [terms[t, u] for t, u, _ in layout.monomials(l, m)]
 
 
@@ -76,8 +79,7 @@ def _inverse(l: int) -> list[Piece]:
     def azimuthal(m: int) -> tuple[Any, Array]:
         """The sum over a part of (x+iy)^|m|, for each monomial, and their powers of z."""
         t, u, v = np.array(layout.monomials(l, m)).T
-        powers = range(m < 0, abs(m) + 1, 2)
-        return sum((-1) ** (s // 2) * math.comb(abs(m), s) * odd[t + abs(m) - s] * odd[u + s] for s in powers), v
+        return sum(c * odd[t + a] * odd[u + b] for c, a, b in _planar_terms(m)), v
 
     rows = []
     for lower, m in layout.inverse_rows(l):

@@ -18,6 +18,7 @@ from .._database import Database, open
 from .._layout import harmonics
 from .._layout.generalized import quadruples
 from .._limits import DUNLAP_CENTRES
+from .._tables.dunlap import divide
 from .._version import __version__
 from .files import new_file
 
@@ -61,10 +62,11 @@ def _dunlap(db: Database, lmax: int) -> Batches:
     for n, limit in zip(DUNLAP_CENTRES, db.info.limits["dunlap"], strict=True):
         for j in itertools.combinations_with_replacement(range(min(limit, lmax) + 1), n):
             for k in db.dunlap.couplings(j):
-                *ms, integers = _entries(db.dunlap.block(k, integer=True), [(np.arange(-l, l + 1),) for l in j[:-1]])
+                block = db.dunlap.block(k, integer=True)
+                *ms, integers = _entries(block, [(np.arange(-l, l + 1),) for l in j[:-1]])
                 fixed = np.array([n, *np.pad(k, (0, 6 - n))[np.triu_indices(6, 1)]], np.int8)
                 orders: list[Any] = [*ms, -sum(ms), *[0 * ms[0]] * (6 - n)]
-                values = db.dunlap.block(k)
+                values = divide(block, k)
                 yield [*np.repeat(fixed[:, None], len(integers), 1), *orders, integers, values[values != 0]]
 
 

@@ -91,7 +91,7 @@ def gradient_of(
     )
     if constant:
         z = _slope(values, weights, sources, i, ALONG_Z, constant)
-    else:  # R(l-1,m), which `harmonic` has just fetched
+    else:  # from R(l-1,m), as is the first term of the value
         z = at(weights, i * COLUMNS)[ALONG_Z] * fetch(values, at(sources, i * COLUMNS)[VALUE])
     if solid:
         return x, y, z

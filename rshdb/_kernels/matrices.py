@@ -140,6 +140,7 @@ def matrices(
         parity, pole = euler.angles(euler.load(rotations, first, count, turn), lmax, tables)
         job = delta, slots, signs, lmax, parity, pole, tables, factors, orders, earlier
         for l in range(lmin, lmax + 1):
+            # `opaque`, so that the compiler does not assume that this stays within `out`.
             target = at(opaque(at(out, 0)), spread * places[l - lmin] + (start + first) * (2 * l + 1) ** 2)
             column_factors(l, lmax, tables, slots, signs, factors, orders)
             if 2 * l + 1 < LANES:

@@ -187,16 +187,15 @@ def load_points(_: Any, source: Any) -> Any:
     return types.UniTuple(Vector, 3)(source), code
 
 
+def _store(builder: Any, vector: Any, place: Any, element: Any) -> None:
+    lanes = builder.fptrunc(vector, ir.VectorType(ir.FloatType(), LANES)) if element == types.float32 else vector
+    builder.store(lanes, builder.bitcast(place, lanes.type.as_pointer()), align=1)
+
+
 @intrinsic
 def put(_: Any, target: Any, vector: Any) -> Any:
     """Write the lanes of a vector back to back."""
-
-    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        kind = ir.VectorType(context.get_value_type(target.dtype), LANES)
-        lanes = values[1] if kind == _VECTOR else builder.fptrunc(values[1], kind)
-        builder.store(lanes, builder.bitcast(values[0], kind.as_pointer()), align=1)
-
-    return types.void(target, Vector), code
+    return types.void(target, Vector), lambda context, to, _, values: _store(to, values[1], values[0], target.dtype)
 
 
 @intrinsic
@@ -218,9 +217,6 @@ def transpose(_: Any, source: Any, stride: Any, target: Any, target_stride: Any)
             high = [n + min(size, 2) for n in low]
             tile = [_shuffle(builder, tile[n & ~size], tile[n | size], high if n & size else low) for n in range(LANES)]
         for n, part in enumerate(tile):
-            narrow = target.dtype == types.float32
-            builder.store(
-                builder.fptrunc(part, ir.VectorType(ir.FloatType(), LANES)) if narrow else part, row(2, n), align=1
-            )
+            _store(builder, part, row(2, n), target.dtype)
 
     return types.void(source, types.int64, target, types.int64), code

@@ -109,8 +109,8 @@ class Rotations(Table):
     ) -> Array:
         """D c on the last axis, without forming D. That axis has the shells `ls`, or else 0 to lmax."""
         if threads == 1 and ls is None and out is None and batches.plain(coefficients):
-            rows = orthogonal.plain_rows(rotation)
-            if rows is not None and coefficients.shape[:-1] == rotation.shape[:-2]:  # type: ignore[union-attr]
+            paired = type(rotation) is np.ndarray and coefficients.shape[:-1] == rotation.shape[:-2]
+            if paired and (rows := orthogonal.plain_rows(rotation)) is not None:
                 method = self._whole_shells(check.degree_of(coefficients, "coefficients"), np.float64)
                 return batches.call(method, coefficients, rows)
         if ls is None:
