@@ -9,9 +9,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from rshdb import __version__, _releases
+from rshdb import __version__
 from rshdb._arguments import integer
 from rshdb._errors import StoreError
+from rshdb._releases import catalogue
 from rshdb._store import manifest, staging
 from rshdb._store.manifest import ArraySpec, Manifest
 from rshdb._store.store import Store
@@ -79,7 +80,7 @@ def build(
 
 def convert(source: PathLike, output: PathLike | None = None, *, compress: bool = False, force: bool = False) -> Path:
     """Copy a store into the container that the suffix of `output` picks, checking all of it on the way."""
-    store = _releases.open_store(source)
+    store = catalogue.open_store(source)
     target = destination(output, store.manifest.release)
     container = writer_for(target)
     staging.check_target(target, force)
@@ -99,7 +100,7 @@ def destination(output: PathLike | None, release: str | None) -> Path:
         return Path(os.path.realpath(Path(output).expanduser()))
     if release is None:
         raise ValueError("these limits are not a named release, so say where to put them: -o STORE.zarr")
-    return Path(_releases.user_folder(), _releases.stem(release) + ".zarr")
+    return Path(catalogue.user_folder(), catalogue.stem(release) + ".zarr")
 
 
 def size_of(arrays: dict[str, ArraySpec]) -> int:

@@ -6,9 +6,9 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 
-from rshdb import _releases
 from rshdb._cli.running import Parser, run
 from rshdb._limits import LARGEST, Limits, spell
+from rshdb._releases import catalogue
 from rshdb._store import staging
 from rshdb._store.store import Store
 
@@ -76,7 +76,7 @@ def _execute(options: argparse.Namespace) -> None:
 
 def _dry_run(options: argparse.Namespace, limits: dict[str, str]) -> None:
     if options.source is not None:
-        manifest = _releases.open_store(options.source).manifest
+        manifest = catalogue.open_store(options.source).manifest
         spec, arrays = _spec.Spec(manifest.limits, manifest.release), manifest.arrays
     else:
         spec = _spec.resolve(options.spec, limits)

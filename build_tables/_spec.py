@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rshdb import _releases
 from rshdb._arguments import suggestion
 from rshdb._limits import DUNLAP_CENTRES, LARGEST, Limits, spell
+from rshdb._releases import catalogue
 
 _KEYS = ("name", "version", "digest", "description", "limits")
 _MARKS = (
@@ -31,7 +31,7 @@ class Spec(NamedTuple):
 
 def resolve(source: str | os.PathLike[str] | None, limits: Mapping[str, Any]) -> Spec:
     """The spec that `source` names, with `limits` on top of it. Limits left out are core's."""
-    core = _releases.pinned("core", 1)
+    core = catalogue.pinned("core", 1)
     assert core is not None
     spec = Spec(core.limits) if source is None else _load(source, core.limits)
     changed = _parse_limits(limits, spec.limits)
@@ -39,14 +39,14 @@ def resolve(source: str | os.PathLike[str] | None, limits: Mapping[str, Any]) ->
 
 
 def _load(source: str | os.PathLike[str], defaults: Limits) -> Spec:
-    label = _releases.parse(source) if isinstance(source, str) else None
-    if label and (release := _releases.pinned(*label)):
+    label = catalogue.parse(source) if isinstance(source, str) else None
+    if label and (release := catalogue.pinned(*label)):
         return Spec(release.limits, release.label, release.digest)
     path = Path(source).expanduser()
-    if path.is_dir() or path.suffix.lower() in _releases.SUFFIXES:
+    if path.is_dir() or path.suffix.lower() in catalogue.SUFFIXES:
         raise ValueError(f"{path} is not a spec. Name the output with -o, or a store to convert with --from.")
     if not path.exists():
-        hint = suggestion(str(source), [release.label for release in _releases.known()])
+        hint = suggestion(str(source), [release.label for release in catalogue.known()])
         raise ValueError(f"{source} is neither a spec file nor a release; {hint}")
     try:
         with path.open("rb") as file:
@@ -97,10 +97,10 @@ def _parse(document: dict[str, Any], defaults: Limits) -> Spec:
             raise ValueError('a version needs a name, such as name = "mine"')
         return Spec(limits, None, digest)
     name, version = (str(fields["name"]).strip().lower(), _whole(fields.get("version", 1), "version", 1, 10**9 - 1))
-    if not re.fullmatch(_releases.NAME, name):
+    if not re.fullmatch(catalogue.NAME, name):
         raise ValueError(f"name must be a letter followed by letters, digits, - or _, not {fields['name']!r}")
-    if _releases.pinned(name, None) is not None:
-        release = _releases.pinned(name, version)
+    if catalogue.pinned(name, None) is not None:
+        release = catalogue.pinned(name, version)
         if release and release.limits == limits and digest in (None, release.digest):
             return Spec(limits, release.label, release.digest)
         raise ValueError(f"{name!r} is a published release, which never changes. Give your own spec another name.")

@@ -13,8 +13,8 @@ import typing as _typing
 
 from ._basis import complex_to_real, directions, lm_index
 from ._conventions.convention import Convention
+from ._conventions.convert import convert
 from ._conventions.known import CONVENTIONS
-from ._convert import convert
 from ._database import Database, Info
 from ._database import open as open
 from ._errors import StoreError, TableLimitError

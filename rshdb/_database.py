@@ -9,18 +9,18 @@ from ._conventions.convention import Convention
 from ._conventions.known import resolve
 from ._lazy import lazy
 from ._limits import HARMONICS, spell_all
-from ._releases import open_store
+from ._releases.catalogue import open_store
 from ._store.store import Store
 from ._version import __version__
 
 if TYPE_CHECKING:
-    from ._tables.cartesian import Cartesian
-    from ._tables.dunlap import Dunlap
+    from ._tables.cartesian.table import Cartesian
+    from ._tables.dunlap.table import Dunlap
     from ._tables.expansions import Expansions
-    from ._tables.gaunt import Gaunt
-    from ._tables.generalized import GeneralizedGaunt
-    from ._tables.harmonics import Harmonics
-    from ._tables.rotations import Rotations
+    from ._tables.gaunt.table import Gaunt
+    from ._tables.generalized.table import GeneralizedGaunt
+    from ._tables.harmonics.table import Harmonics
+    from ._tables.rotations.table import Rotations
 
 
 class Info(NamedTuple):
@@ -64,42 +64,42 @@ class Database:
     @lazy
     def harmonics(self) -> Harmonics:
         """Harmonics, their derivatives and sums, at points."""
-        from ._tables.harmonics import Harmonics
+        from ._tables.harmonics.table import Harmonics
 
         return Harmonics(self._store, self._convention)
 
     @lazy
     def gaunt(self) -> Gaunt:
         """Integrals of three harmonics, and products of expansions."""
-        from ._tables.gaunt import Gaunt
+        from ._tables.gaunt.table import Gaunt
 
         return Gaunt(self._store, self._convention)
 
     @lazy
     def generalized_gaunt(self) -> GeneralizedGaunt:
         """Integrals of four or more harmonics."""
-        from ._tables.generalized import GeneralizedGaunt
+        from ._tables.generalized.table import GeneralizedGaunt
 
         return GeneralizedGaunt(self._store, self._convention)
 
     @lazy
     def dunlap(self) -> Dunlap:
         """Dunlap's n-j coefficients, for derivatives of Gaussians."""
-        from ._tables.dunlap import Dunlap
+        from ._tables.dunlap.table import Dunlap
 
         return Dunlap(self._store, self._convention)
 
     @lazy
     def cartesian(self) -> Cartesian:
         """Between pure and Cartesian shells."""
-        from ._tables.cartesian import Cartesian
+        from ._tables.cartesian.table import Cartesian
 
         return Cartesian(self._store, self._convention)
 
     @lazy
     def rotations(self) -> Rotations:
         """Rotation matrices, turned coefficients and symmetry adaptation."""
-        from ._tables.rotations import Rotations
+        from ._tables.rotations.table import Rotations
 
         return Rotations(self._store, self._convention)
 

@@ -16,29 +16,29 @@ import numba
 import numpy as np
 
 from ._arguments import Array
-from ._kernels import dunlap as _dunlap
-from ._kernels import euler as _euler
-from ._kernels import gaunt as _gaunt
-from ._kernels import generalized as _generalized
-from ._kernels import guards as _guards
-from ._kernels import harmonics as _harmonics
-from ._kernels import matrices as _matrices
-from ._kernels import rotations as _rotations
-from ._kernels import tilt as _tilt
-from ._kernels.compile import OPTIONS as _OPTIONS
-from ._kernels.compile import step as _step
-from ._kernels.gaunt import HUGE as _HUGE
-from ._kernels.gaunt import possible as _possible
-from ._kernels.guards import whole as _whole
-from ._kernels.pointers import at as _at
-from ._kernels.simd import on_stack as _on_stack
+from ._compute import guards as _guards
+from ._compute.compile import OPTIONS as _OPTIONS
+from ._compute.compile import step as _step
+from ._compute.guards import whole as _whole
+from ._compute.pointers import at as _at
+from ._compute.vectors import on_stack as _on_stack
 from ._limits import LARGEST as _LARGEST
-from ._tables.cartesian import CartesianView
-from ._tables.dunlap import DunlapView
-from ._tables.gaunt import GauntView
-from ._tables.generalized import GeneralizedGauntView
-from ._tables.harmonics import HarmonicsView
-from ._tables.rotations import RotationsView
+from ._tables.cartesian.table import CartesianView
+from ._tables.dunlap import coefficients as _dunlap
+from ._tables.dunlap.table import DunlapView
+from ._tables.gaunt import integrals as _gaunt
+from ._tables.gaunt.integrals import HUGE as _HUGE
+from ._tables.gaunt.integrals import possible as _possible
+from ._tables.gaunt.table import GauntView
+from ._tables.generalized import fourfold as _generalized
+from ._tables.generalized.table import GeneralizedGauntView
+from ._tables.harmonics import values as _harmonics
+from ._tables.harmonics.table import HarmonicsView
+from ._tables.rotations import euler as _euler
+from ._tables.rotations import matrices as _matrices
+from ._tables.rotations import tilt as _tilt
+from ._tables.rotations import turning as _rotations
+from ._tables.rotations.table import RotationsView
 
 __all__ = [
     "CartesianView",

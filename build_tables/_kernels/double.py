@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from rshdb._kernels.compile import step
+from rshdb._compute.compile import step
 
 Pair: TypeAlias = tuple[float, float]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rshdb._kernels.compile import routine, step
+from rshdb._compute.compile import routine, step
 
 from .double import Pair, plus
 

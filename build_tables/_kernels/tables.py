@@ -9,9 +9,9 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 
 from rshdb._arguments import Array
-from rshdb._kernels.compile import Floats2, Floats3, Ints, Ints2, Ints3, Kernel, OutFloats, OutInts, step
-from rshdb._kernels.layouts import gaunt
-from rshdb._layout.gaunt import ROOT_TWO
+from rshdb._compute.compile import Floats2, Floats3, Ints, Ints2, Ints3, Kernel, OutFloats, OutInts, step
+from rshdb._tables.gaunt.layout import ROOT_TWO
+from rshdb._tables.layouts import gaunt
 
 from .double import Pair, entry, rounded, times
 from .limbs import BITS, add_coupling, carry, coefficient

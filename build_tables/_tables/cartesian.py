@@ -10,8 +10,8 @@ import numpy as np
 
 from rshdb._arguments import Array
 from rshdb._exact import Root, complex_norm, double_factorial, legendre, real_norm
-from rshdb._layout import cartesian as layout
 from rshdb._limits import Limits
+from rshdb._tables.cartesian import layout as layout
 
 from .plan import Piece, Plan, Task, floats, integers
 

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from rshdb._arguments import Array
-from rshdb._layout import dunlap as layout
 from rshdb._limits import DUNLAP_CENTRES, Limits
+from rshdb._tables.dunlap import layout as layout
 
 from .plan import Piece, Plan, Task, integers
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from rshdb._arguments import Array
 from rshdb._exact import Root
-from rshdb._layout import gaunt as layout
 from rshdb._limits import Limits
 from rshdb._store.manifest import ArraySpec
+from rshdb._tables.gaunt import layout as layout
 
 from . import constants
 from .plan import Piece, Plan, Task, floats, integers

@@ -8,9 +8,9 @@ import numpy as np
 
 from rshdb._arguments import Array
 from rshdb._exact import Root
-from rshdb._layout import dunlap
-from rshdb._layout import generalized as layout
 from rshdb._limits import Limits
+from rshdb._tables.dunlap import layout as dunlap
+from rshdb._tables.generalized import layout as layout
 
 from . import constants
 from .plan import Piece, Plan, Task, floats, integers

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from rshdb._exact import Root
-from rshdb._layout import harmonics as layout
 from rshdb._limits import Limits
+from rshdb._tables.harmonics import layout as layout
 
 from .plan import Piece, Plan, floats
 

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from rshdb._exact import Root
-from rshdb._layout import wigner as layout
 from rshdb._limits import Limits
+from rshdb._tables.rotations import layout as layout
 
 from . import constants
 from .plan import Piece, Plan, floats

@@ -15,10 +15,10 @@ from .. import _arguments as check
 from .._arguments import Array
 from .._conventions.convention import Convention
 from .._database import Database, open
-from .._layout import harmonics
-from .._layout.generalized import quadruples
 from .._limits import DUNLAP_CENTRES
-from .._tables.dunlap import divide
+from .._tables.dunlap.table import divide
+from .._tables.generalized.layout import quadruples
+from .._tables.harmonics import layout as harmonics
 from .._version import __version__
 from .files import new_file
 

@@ -5,11 +5,11 @@ import time
 from argparse import Namespace
 from typing import Any
 
-from .. import _releases
 from .._conventions.known import resolve
 from .._database import Database
 from .._errors import StoreError
 from .._limits import spell_all
+from .._releases import catalogue
 from .._store.store import Store
 from .._version import __version__
 
@@ -17,7 +17,7 @@ from .._version import __version__
 def _store(options: Namespace) -> Store:
     if options.source and options.store and options.source != options.store:
         raise ValueError(f"two stores are given, {options.source} and {options.store}; keep one")
-    return _releases.open_store(options.store if options.source is None else options.source)
+    return catalogue.open_store(options.store if options.source is None else options.source)
 
 
 def info(options: Namespace) -> None:
@@ -43,7 +43,7 @@ def info(options: Namespace) -> None:
 
 
 def verify(options: Namespace) -> None:
-    from .._verify import verify
+    from .._releases.verify import verify
 
     store = _store(options)
     for line in verify(store):
@@ -54,14 +54,14 @@ def verify(options: Namespace) -> None:
 def list_releases(options: Namespace) -> None:
     rows: dict[str, dict[str, Any]] = {
         release.label: {"digest": release.digest, "limits": release.limits.as_dict(), "paths": [], "faults": []}
-        for release in _releases.known()
+        for release in catalogue.known()
     }
-    for name, version, path in _releases.installed():
+    for name, version, path in catalogue.installed():
         label = f"{name}@{version}"
         row = rows.setdefault(label, {"digest": None, "limits": {}, "paths": [], "faults": []})
         try:
             store = Store(path)
-            _releases.check_identity(store, label)
+            catalogue.check_identity(store, label)
         except StoreError as error:
             row["faults"].append(str(error))
         else:
@@ -79,16 +79,16 @@ def list_releases(options: Namespace) -> None:
 
 
 def fetch(options: Namespace) -> None:
-    from .._fetch import fetch
+    from .._releases.fetch import fetch
 
     store, new = fetch(options.release, options.origin, options.to, options.force, options.digest)
     print(f"{store.manifest.release} is {'now' if new else 'already'} installed at {store.path}")
-    pinned = options.digest or _releases.pinned_digest(store.manifest.release)
+    pinned = options.digest or catalogue.pinned_digest(store.manifest.release)
     print(f"digest {store.manifest.digest}" + ("" if pinned else " (not pinned: compare it with the publisher's)"))
 
 
 def warm(options: Namespace) -> None:
-    from .._kernels import cache, compile
+    from .._compute import cache, compile
 
     started = time.monotonic()
     files = compile.warm_all()

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import _arguments as check
 from .._arguments import Array
-from .._layout.cartesian import lexical
+from .._tables.cartesian.layout import lexical
 
 if TYPE_CHECKING:
     from .._exact import Root

@@ -11,10 +11,10 @@ import numpy as np
 from .. import _arguments as check
 from .._arguments import Array
 from .._basis import labels
+from .._compute import batches
 from .._conventions.flat import flatten_defined
 from .._lazy import lazy
-from . import batches
-from .harmonics import Harmonics
+from .harmonics.table import Harmonics
 from .table import Table
 
 if TYPE_CHECKING:

@@ -30,7 +30,7 @@ class Table:
             raise self._past_limit(needed, request)
 
     def _past_limit(self, needed: Any, request: str) -> TableLimitError:
-        from .._releases import known, pinned_digest
+        from .._releases.catalogue import known, pinned_digest
 
         def covers(limit: Any) -> bool:
             return bool(np.all(np.array(limit, object) >= np.array(needed, object)))

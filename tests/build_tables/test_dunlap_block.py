@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import build_tables
-from rshdb._layout.dunlap import RADIX, denominator
 from rshdb._limits import DUNLAP_CENTRES, LARGEST
+from rshdb._tables.dunlap.layout import RADIX, denominator
 
 
 def test_a_block_of_six_centres_at_j_6_has_the_coefficients_of_its_polynomial(rng):

@@ -1,0 +1,1 @@
+"""The dataset releases: which there are, installing them and checking them."""

@@ -1,0 +1,159 @@
+"""The dataset releases that this library knows, and where installed ones are looked for."""
+
+import os
+import re
+from functools import cache
+from typing import NamedTuple
+
+from .._errors import StoreError
+from .._limits import Limits
+from .._store.store import Store
+
+SUFFIXES = (".zarr", ".h5", ".hdf5")
+_PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+# The wheel has the checkout's data/ folder inside the package.
+DATA = os.path.join(_PACKAGE, "_data")
+if not os.path.isdir(DATA):
+    DATA = os.path.join(os.path.dirname(_PACKAGE), "data")
+BUNDLED = os.path.join(DATA, "core-1.zarr")
+NAME = r"[a-z][a-z0-9_-]*"
+
+
+class Release(NamedTuple):
+    name: str
+    version: int
+    limits: Limits
+    digest: str
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}@{self.version}"
+
+
+class Installed(NamedTuple):
+    name: str
+    version: int
+    path: str
+
+
+@cache
+def known() -> tuple[Release, ...]:
+    """The releases with a pinned digest, from small to large."""
+    import tomllib
+
+    releases = []
+    for entry in os.listdir(DATA):
+        if entry.endswith(".toml"):
+            with open(os.path.join(DATA, entry), "rb") as file:
+                spec = tomllib.load(file)
+            releases.append(Release(spec["name"], spec["version"], Limits.from_dict(spec["limits"]), spec["digest"]))
+    return tuple(sorted(releases, key=lambda release: (release.limits, release.version)))
+
+
+def parse(label: str) -> tuple[str, int | None] | None:
+    """The name and the version in `full` or `full@1`, or None if `label` has neither form."""
+    match = re.fullmatch(rf"({NAME})(?:@([0-9]{{1,9}}))?", label.strip().lower())
+    return match and (match[1], None if match[2] is None else int(match[2]))
+
+
+def pinned(name: str, version: int | None) -> Release | None:
+    """A known release: without a version, the newest of that name."""
+    found = [release for release in known() if release.name == name and version in (None, release.version)]
+    return max(found, key=lambda release: release.version, default=None)
+
+
+def pinned_digest(label: str | None) -> str | None:
+    return next((release.digest for release in known() if release.label == label), None)
+
+
+def stem(label: str) -> str:
+    """What an installed release is called, without its suffix."""
+    return label.replace("@", "-")
+
+
+def user_folder() -> str:
+    import platformdirs
+
+    return platformdirs.user_data_dir("rshdb", appauthor=False)
+
+
+def folders() -> list[str]:
+    listed = os.environ.get("RSHDB_PATH", "").split(os.pathsep)
+    return [os.path.expanduser(folder) for folder in listed if folder] + [user_folder(), DATA]
+
+
+def installed() -> list[Installed]:
+    """Every store that is named as a release, in the order of the search."""
+    found = []
+    for folder in folders():
+        try:
+            entries = sorted(os.listdir(folder), reverse=True)  # .zarr before .h5
+        except OSError:
+            continue
+        for entry in entries:
+            base, suffix = os.path.splitext(entry)
+            if suffix in SUFFIXES and (match := re.fullmatch(rf"({NAME})-([0-9]{{1,9}})", base)):
+                found.append(Installed(match[1], int(match[2]), os.path.join(folder, entry)))
+    return found
+
+
+def open_store(source: str | os.PathLike[str] | None, verify: bool = True) -> Store:
+    """The store that a path, a release or None stands for."""
+    if source is None:
+        source = os.environ.get("RSHDB_STORE") or BUNDLED
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"a store is given as a path or a release name, not as {type(source).__name__}")
+    if source == "":
+        raise StoreError("the name of the store is empty. Give a path or a release, or None for the default.")
+    path = os.path.expanduser(os.fsdecode(source))
+    label = parse(source) if isinstance(source, str) else None
+    # A file that happens to be called `core` or `full` does not hide the release.
+    if label is None or (os.path.exists(path) and pinned(label[0], None) is None):
+        return Store(path, verify=verify)
+    return _open_release(*label, verify)
+
+
+def _open_release(name: str, version: int | None, verify: bool) -> Store:
+    candidates = [found for found in installed() if found.name == name and version in (None, found.version)]
+    if not candidates:
+        raise StoreError(_not_installed(name, version))
+    newest = max(candidates, key=lambda found: found.version)
+    store = Store(newest.path, verify=verify)
+    check_identity(store, f"{name}@{newest.version}")
+    return store
+
+
+def check_identity(store: Store, label: str | None) -> None:
+    """That `store` is the release `label`, with the pinned digest if there is one."""
+    release, digest = store.manifest.release, store.manifest.digest
+    if release != label:
+        raise StoreError(
+            f"the store {store.path} is not the release {label}: its manifest names {release or 'none'}. "
+            "Get that release instead. To make a release of your own, give its spec a name and a version."
+        )
+    pin = pinned_digest(label) or digest
+    if digest != pin:
+        raise StoreError(
+            f"the store {store.path} is not the release {label}: it has the digest {digest[:12]}…, and the "
+            f"pinned one is {pin[:12]}…. Fetch the release from another source, or build it with --force."
+        )
+
+
+def _not_installed(name: str, version: int | None) -> str:
+    label = name if version is None else f"{name}@{version}"
+    for folder in folders():
+        if os.path.isdir(folder) and not os.access(folder, os.R_OK | os.X_OK):
+            return (
+                f"the release {label} was not found, and there is no permission to read {folder}. Run chmod a+rX on it."
+            )
+    fetch = f"rshdb fetch {label} --from PATH_OR_URL"
+    if pinned(name, version) is None:
+        labels = ", ".join(release.label for release in known())
+        return (
+            f"there is no store or installed release called {label}, and this rshdb knows only {labels}. "
+            f"Check the name, upgrade rshdb, or run: {fetch}"
+        )
+    return (
+        f"the release {label} is not installed in {', '.join(folders()[:-1])}. "
+        f"Run `rshdb-build {label}` or `{fetch}`, or add its folder to RSHDB_PATH."
+    )

@@ -1,0 +1,78 @@
+"""Dunlap's coefficients for compiled callers, whose `k` and `m` have not been checked."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._compute.compile import routine, step
+from ..layouts import dunlap
+from ..positions import OUTSIDE, ZERO
+
+
+@routine
+def find(limits: Any, entries: Any, k: Any) -> tuple[int, int]:
+    """As `layout.find`, with OUTSIDE for anything but a coupling within `limits[n]`."""
+    n = len(k)
+    if not 3 <= n == k.shape[1] < len(limits):
+        return OUTSIDE, 0
+    for a in range(n):
+        for b in range(n):
+            if not 0 <= k[a, b] == k[b, a] <= (limits[n] if a != b else 0):
+                return OUTSIDE, 0
+        if dunlap.row_sum(k, n, a) > limits[n]:
+            return OUTSIDE, 0
+    return dunlap.find(entries, k, n)
+
+
+@step
+def _denominator(k: Any) -> float:
+    """`layout.denominator`, which within the largest limits is exact as a float."""
+    product = 1.0
+    for a in range(len(k)):
+        for b in range(a):
+            for factor in range(1, k[a, b] + 1):
+                product *= -2.0 * factor
+    return product
+
+
+@step
+def _integer(mask: Any, values: Any, cell: int) -> float:
+    found = dunlap.locate(mask, cell)
+    return float(values[found]) if 0 <= found < len(values) else 0.0 if found == ZERO else np.nan
+
+
+@step
+def value(mask: Any, values: Any, k: Any, first: int, centres: int, m: Any) -> float:
+    total = 0
+    for a in range(len(k)):
+        if not -dunlap.row_sum(k, len(k), a) <= m[a] <= dunlap.row_sum(k, len(k), a):
+            return np.nan
+        total += m[a]
+    return 0.0 if total else _integer(mask, values, first + dunlap.cell(k, len(k), centres, m)) / _denominator(k) + 0.0
+
+
+@step
+def _sum_or_zero(k: Any, a: int) -> int:
+    return dunlap.row_sum(k, len(k), a) if a < len(k) - 1 else 0
+
+
+@step
+def block(mask: Any, values: Any, k: Any, first: int, centres: int, out: Any) -> bool:
+    """False if `out` is too short."""
+    n, denominator, place = len(k), _denominator(k), 0
+    j = _sum_or_zero(k, 0), _sum_or_zero(k, 1), _sum_or_zero(k, 2), _sum_or_zero(k, 3), _sum_or_zero(k, 4)
+    last = dunlap.row_sum(k, n, n - 1)
+    for a in range(-j[0], j[0] + 1):
+        for b in range(-j[1], j[1] + 1):
+            for c in range(-j[2], j[2] + 1):
+                for d in range(-j[3], j[3] + 1):
+                    for e in range(-j[4], j[4] + 1):
+                        if place == len(out):
+                            return False
+                        rest = -a - b - c - d - e
+                        m = a, b, c if n > 3 else rest, d if n > 4 else rest, e if n > 5 else rest, rest
+                        inside = abs(rest) <= last
+                        integer = _integer(mask, values, first + dunlap.cell(k, n, centres, m)) if inside else 0.0
+                        out[place] = integer / denominator + 0.0
+                        place += 1
+    return True

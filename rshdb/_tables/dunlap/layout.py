@@ -1,0 +1,138 @@
+"""Dunlap's table: the integers I(k,m) for three to six centres.
+
+Renumbering the centres only transposes a block, so one block is stored for each class of couplings `k`.
+
+- `dunlap_index` is a hash table with one entry (key, first cell, centres) for each `k` with sorted row sums.
+  Octal digit c of `centres` says which of the sorted centres is the stored block's centre c.
+- A block's cells are its first n-1 orders in row-major order. I(k,-m) = I(k,m), so only half are numbered.
+- `dunlap_mask` has a pair (bits, count) for each 32 cells. A bit is set where the cell is within the bounds
+  on the orders, and `count` is the number of bits set before. That is the position in `dunlap_values`.
+"""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._arguments import Array
+from ..positions import OUTSIDE, ZERO
+
+RADIX = (0, 0, 0, 32, 16, 16, 8)  # by number of centres; each exceeds the largest limit
+EMPTY = 0  # the key of an unused entry
+
+
+def couplings(j: tuple[int, ...]) -> Array:
+    """Every symmetric k ≥ 0 with a zero diagonal and row sums j, in lexicographic order: (count, n, n)."""
+    n = len(j)
+    left = np.array([j], np.int64)
+    found = np.zeros((1, n, n), np.int64)
+    for a, b in itertools.combinations(range(n), 2):
+        # Centre a must get rid of what the centres after b cannot take.
+        lowest = np.maximum(0, left[:, a] - left[:, b + 1 :].sum(axis=1))
+        counts = np.maximum(0, np.minimum(left[:, a], left[:, b]) - lowest + 1)
+        if counts.sum(dtype=np.float64) * n * n > 1e8:
+            raise ValueError(f"j={j} has too many couplings to list; use lower j")
+        parent = np.repeat(np.arange(len(left)), counts)
+        k = lowest[parent] + np.arange(len(parent)) - (counts.cumsum() - counts)[parent]
+        left, found = left[parent], found[parent]
+        found[:, a, b] = found[:, b, a] = k
+        left[:, [a, b]] -= k[:, None]
+    return found[~left.any(axis=1)]
+
+
+def orders(j: list[int], dtype: type = np.int16) -> list[Any]:
+    """All n orders of a block's cells, as arrays that broadcast to its shape."""
+    free: tuple[Any, ...] = np.ix_(*(np.arange(-l, l + 1).astype(dtype) for l in j[:-1]))
+    return [*free, -sum(free)]
+
+
+def within_bounds(k: Array) -> Array:
+    """For each cell of a block, whether |m_n| ≤ j_n and |m_a + m_b| ≤ j_a + j_b - 2 k_ab."""
+    j = k.sum(axis=1).tolist()
+    m = orders(j)
+    inside = abs(m[-1]) <= j[-1]
+    for a, b in itertools.combinations(range(len(j)), 2):
+        inside &= abs(m[a] + m[b]) <= j[a] + j[b] - 2 * int(k[a, b])
+    return inside
+
+
+def denominator(k: Array) -> int:
+    """I / V = (-2)^Λ Π k_ab!"""
+    pairs = [value for a, row in enumerate(k.tolist()) for value in row[a + 1 :]]
+    return (-2) ** sum(pairs) * math.prod(map(math.factorial, pairs))
+
+
+def row_sum(k: Any, n: int, a: int) -> int:
+    total = 0
+    for b in range(n):
+        total += k[a, b]
+    return total
+
+
+def digit(packed: int, place: int) -> int:
+    return packed >> 3 * place & 7
+
+
+def sorted_centres(k: Any, n: int) -> int:
+    """The centres in the stable order of their row sums, as octal digits."""
+    order = 0
+    for a in range(n):
+        place, j = 0, row_sum(k, n, a)
+        for b in range(n):
+            other = row_sum(k, n, b)
+            place += other < j or (other == j and b < a)
+        order |= a << 3 * place
+    return order
+
+
+def key(k: Any, n: int, order: int) -> Any:
+    """The upper triangle of k, with its centres in `order`, as one positive number."""
+    number = 0
+    for a in range(n):
+        for b in range(a + 1, n):
+            number = number * RADIX[n] + k[digit(order, a), digit(order, b)]
+    return 8 * number + n
+
+
+def probe(index: Any, wanted: int) -> int:
+    """The entry of the hash table that holds the key `wanted`, or else the empty one where it would go."""
+    entry = wanted % len(index)
+    for _ in range(len(index)):
+        if index[entry, 0] == wanted or index[entry, 0] == EMPTY:
+            break
+        entry = (entry + 1) % len(index)
+    return entry
+
+
+def find(index: Any, k: Any, n: int) -> tuple[int, int]:
+    """The first cell of k's block (or OUTSIDE), and which of k's centres its centres are, as octal digits."""
+    order = sorted_centres(k, n)
+    wanted = key(k, n, order)
+    entry = probe(index, wanted)
+    centres = 0
+    for c in range(n):
+        centres |= digit(order, digit(index[entry, 2], c)) << 3 * c
+    return (index[entry, 1] if index[entry, 0] == wanted else OUTSIDE), centres
+
+
+def cell(k: Any, n: int, centres: int, m: Any) -> int:
+    """The number of the cell with the orders m in the stored block, which has the given centres."""
+    number = 0
+    for c in range(n - 1):
+        a = digit(centres, c)
+        number = number * (2 * row_sum(k, n, a) + 1) + m[a]
+    return abs(number)
+
+
+def locate(mask: Any, number: int) -> int:
+    """The position of a cell's value, or ZERO or OUTSIDE."""
+    if not 0 <= number >> 5 < len(mask):
+        return OUTSIDE
+    bits = mask[number >> 5, 0]
+    if not bits >> (number & 31) & 1:
+        return ZERO
+    bits &= (1 << (number & 31)) - 1
+    bits -= bits >> 1 & 0x55555555
+    bits = (bits & 0x33333333) + (bits >> 2 & 0x33333333)
+    return mask[number >> 5, 1] + (((bits + (bits >> 4)) & 0x0F0F0F0F) * 0x01010101 >> 24 & 0xFF)

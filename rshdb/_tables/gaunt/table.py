@@ -1,0 +1,201 @@
+"""`db.gaunt`"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ... import _arguments as check
+from ..._arguments import Array
+from ..._conventions.convention import Convention
+from ..._conventions.flat import flatten, flatten_defined
+from ..._lazy import lazy
+from ..._store.array import StoredArray
+from ..._store.store import Store
+from ..positions import OUTSIDE, ZERO
+from ..table import Table
+from . import layout as layout
+from .layout import locate, real_sign
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from scipy.sparse import csr_array
+
+    from .products import Products
+
+# Up to this sum of degrees a formula is faster than finding a value from Python, so the non-zero ones
+# are remembered. There are 12,327, which take 2 MB.
+_REMEMBERED = 16
+
+
+class GauntView(NamedTuple):
+    lmax: int
+    starts: Array
+    values: Array
+    factors: Array
+    slots: Array
+
+
+class Gaunt(Table):
+    """Integrals of three harmonics, and products of two. The two smaller degrees must be within the limit."""
+
+    _limit_name = "gaunt"
+
+    def __init__(self, store: Store, convention: Convention) -> None:
+        super().__init__(store, convention)
+        self._index, self._real = arrays(store)
+        # For `real`: indexing these costs a fraction of indexing an array.
+        self._starts, self._values = self._index.data, self._real.values.data
+        self._ready, self._shift = self._real.ready, self._real.shift
+        self._factors: dict[int, dict[int, float]] = {}
+        self._known: dict[tuple[int, ...], float] = {}
+
+    def real(self, l1: ArrayLike, m1: ArrayLike, l2: ArrayLike, m2: ArrayLike, l3: ArrayLike, m3: ArrayLike) -> Any:
+        """∫ S(l1,m1) S(l2,m2) S(l3,m3) dΩ: a float, or an array if the arguments are arrays, which broadcast."""
+        if type(l1) is type(m1) is type(l2) is type(m2) is type(l3) is type(m3) is int:
+            # The short way, for degrees that have been seen and values that have been checked.
+            low = l1 + l2 + l3 <= _REMEMBERED
+            if low and (value := self._known.get((l1, m1, l2, m2, l3, m3))):
+                return value
+            try:
+                factors = self._factors
+                weight = factors[l1][m1] * factors[l2][m2] * factors[l3][m3]
+                found = locate(self._starts, self._limit, l1, abs(m1), l2, abs(m2), l3, abs(m3))
+                if found >= 0 and self._ready[found >> self._shift]:
+                    value = weight * (real_sign(m1, m2, m3) * self._values[found]) + 0.0
+                    if low and value:
+                        self._known[l1, m1, l2, m2, l3, m3] = value
+                    return value
+                if found == ZERO:
+                    return 0.0
+            except LookupError:
+                pass
+        arguments = (l1, m1, l2, m2, l3, m3)
+        if not _are_scalars(arguments):
+            return self._lookup(arguments, self.real)
+        triple = _triple(arguments)
+        value = self._standard(*triple)
+        return math.prod(map(self._factor, triple[::2], triple[1::2])) * value + 0.0
+
+    def complex(
+        self,
+        l1: ArrayLike,
+        m1: ArrayLike,
+        l2: ArrayLike,
+        m2: ArrayLike,
+        l3: ArrayLike,
+        m3: ArrayLike,
+        conjugate_first: bool = False,
+    ) -> Any:
+        """∫ Y Y Y dΩ, or with `conjugate_first` ⟨l1 m1|l2 m2|l3 m3⟩. It is real, and no convention applies."""
+        arguments = (l1, m1, l2, m2, l3, m3)
+        if not _are_scalars(arguments):
+            return self._lookup(arguments, self.complex, complex_=True, conjugate_first=conjugate_first)
+        _, a, _, b, _, c = triple = _triple(arguments)
+        value, found = self._stored(*triple)
+        ulps = 0 if found == ZERO else int(self._ulps.require(found, found + 1)[0])
+        value = layout.complex_value(value, ulps, -a if conjugate_first else a, b, c)
+        return 0.0 - value if conjugate_first and a % 2 else value
+
+    def block(self, l1: int, l2: int, l3: int) -> Array:
+        """`real` for all orders: (2l1+1, 2l2+1, 2l3+1)."""
+        return self._products.block(check.degree(l1, "l1"), check.degree(l2, "l2"), check.degree(l3, "l3"))
+
+    def expand(self, l1: int, m1: int, l2: int, m2: int) -> tuple[Array, Array, Array]:
+        """Arrays l, m and value with S(l1,m1) S(l2,m2) = Σ value S(l,m). Only non-zero terms are listed."""
+        (l1, m1), (l2, m2) = check.harmonic(l1, m1), check.harmonic(l2, m2)
+        self._require(max(l1, l2), f"the product of the degrees {l1} and {l2}")
+        weight = self._factor(l1, m1) * self._factor(l2, m2)
+        terms = [
+            (l, m, weight / self._factor(l, m) * value)
+            for l in range(abs(l1 - l2), l1 + l2 + 1, 2)
+            for m in set(layout.product_orders(m1, m2))
+            if abs(m) <= l and (value := self._standard(l1, m1, l2, m2, l, m))
+        ]
+        return term_arrays(terms, self._convention)
+
+    def sparse(self, lmax: int) -> csr_array:
+        """All products up to lmax as a CSR array (N·N, (2lmax+1)²): row i·N + j expands the product of i and j."""
+        return self._products.sparse(lmax)
+
+    def multiply(
+        self, a: ArrayLike, b: ArrayLike, lmax: int | None = None, *, out: Array | None = None, threads: int = 1
+    ) -> Array:
+        """The coefficients of the product of two expansions, whole or up to lmax. Leading axes broadcast."""
+        return self._products.multiply(a, b, lmax, out, threads)
+
+    def view(self, lmax: int) -> GauntView:
+        """The argument of `rshdb.jit.gaunt` and its siblings, for the two smaller degrees up to lmax."""
+        lmax = check.degree(lmax, "lmax")
+        self._require(lmax, f"a Gaunt view to the degree {lmax}")
+        return make_view(self._store, self._convention, lmax)
+
+    @lazy
+    def _ulps(self) -> StoredArray:
+        return self._store.array("gaunt_ulps", "|i1")
+
+    @lazy
+    def _products(self) -> Products:
+        from .products import Products
+
+        return Products(self._store, self._convention)
+
+    def _factor(self, l: int, m: int) -> float:
+        if l > 2 * self._limit:  # only in coefficients that are zero
+            return 1.0
+        if l not in self._factors:
+            self._factors[l] = dict(
+                zip(self._convention.orders(l).tolist(), self._convention.factors(l).tolist(), strict=True)
+            )
+        return self._factors[l][m]
+
+    def _standard(self, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int) -> float:
+        return real_sign(m1, m2, m3) * self._stored(l1, m1, l2, m2, l3, m3)[0] + 0.0
+
+    def _stored(self, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int) -> tuple[float, int]:
+        """The checked value for three possible harmonics, and its position or ZERO."""
+        found = locate(self._starts, self._limit, l1, abs(m1), l2, abs(m2), l3, abs(m3))
+        if found == OUTSIDE:
+            self._require(sorted((l1, l2, l3))[1], f"the Gaunt coefficient of the degrees {(l1, l2, l3)}")
+        return 0.0 if found == ZERO else float(self._real.require(found, found + 1)[0]), found
+
+    def _lookup(self, arguments: tuple[ArrayLike, ...], scalar: Callable[..., float], **kind: bool) -> Array:
+        from .lookups import lookup
+
+        factors = flatten(self._convention, 2 * self._limit).factors
+        return lookup(arguments, self._index, self._real, self._ulps, factors, scalar, **kind)
+
+
+def _are_scalars(arguments: tuple[ArrayLike, ...]) -> bool:
+    return all(
+        isinstance(value, int | np.generic) or (not isinstance(value, list | tuple) and np.ndim(value) == 0)
+        for value in arguments
+    )
+
+
+def _triple(arguments: tuple[Any, ...]) -> tuple[int, int, int, int, int, int]:
+    return *check.harmonic(*arguments[:2]), *check.harmonic(*arguments[2:4]), *check.harmonic(*arguments[4:])
+
+
+def term_arrays(terms: list[tuple[int, int, float]], convention: Convention) -> tuple[Array, Array, Array]:
+    """Terms (l, m, value) as three arrays, in the convention's order."""
+    ls, ms, values = (np.array([term[n] for term in terms], kind) for n, kind in enumerate((np.int64, np.int64, float)))
+    order = np.argsort(flatten(convention, int(ls.max(initial=0))).slots[ls * (ls + 1) + ms])
+    return ls[order], ms[order], values[order]
+
+
+def arrays(store: Store) -> tuple[Array, StoredArray]:
+    """The index, checked, and the real values, not yet checked."""
+    index = store.integers("gaunt_index").whole(*layout.index_shape(store.manifest.limits.gaunt))
+    return index, store.floats("gaunt_real")
+
+
+def make_view(store: Store, convention: Convention, lmax: int) -> GauntView:
+    index, real = arrays(store)
+    flatten_defined(convention, lmax)
+    slots, factors = flatten(convention, 2 * lmax)
+    size = int(index[lmax + 1, 0, 0]) if lmax + 1 < len(index) else len(real.values)
+    return GauntView(lmax, index, real.require(0, size), factors, slots)

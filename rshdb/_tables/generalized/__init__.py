@@ -1,0 +1,5 @@
+"""Integrals of four or more harmonics."""
+
+from ..pickles import moved
+
+__getattr__ = moved(__name__, GeneralizedGaunt="table", GeneralizedGauntView="table")

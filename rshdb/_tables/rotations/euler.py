@@ -1,0 +1,134 @@
+"""From a 3×3 matrix to the cosines and sines of its Euler angles, with no trigonometry and no special cases.
+
+A matrix is a tuple of three rows. The steps take floats or vectors alike.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..._compute.compile import Floats2, Kernel, routine, step
+from ..._compute.pointers import at
+from ..._compute.tiles import batch
+from ..._compute.vectors import filled, gather, if_less, magnitude, sqrt
+
+# Six decimals leave each entry of RᵀR - 1 below 2e-6. This bounds the sum of their magnitudes.
+TOLERANCE = 2e-5
+
+# `angles` fills six tables, each for the multiples 0 to lmax, with the sines after the cosines.
+COS_ALPHA, COS_BETA, COS_GAMMA = 0, 2, 4
+
+
+@step
+def _dot(a: Any, b: Any) -> Any:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@step
+def _cross(a: Any, b: Any) -> Any:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@step
+def defect(matrix: Any) -> Any:
+    """How far a matrix is from orthogonal."""
+    a, b, c = matrix
+    lengths = magnitude(_dot(a, a) - 1.0) + magnitude(_dot(b, b) - 1.0) + magnitude(_dot(c, c) - 1.0)
+    return lengths + magnitude(_dot(a, b)) + magnitude(_dot(a, c)) + magnitude(_dot(b, c))
+
+
+@step
+def _straighten(a: Any, b: Any, c: Any) -> Any:
+    """The first row of (3 - R Rᵀ) R / 2, Newton's step towards the nearest orthogonal matrix."""
+    error = 0.5 * (_dot(a, a) - 1.0), 0.5 * _dot(a, b), 0.5 * _dot(a, c)
+    x, y, z = (a[0], b[0], c[0]), (a[1], b[1], c[1]), (a[2], b[2], c[2])
+    return a[0] - _dot(error, x), a[1] - _dot(error, y), a[2] - _dot(error, z)
+
+
+@step
+def _row(source: Any, stride: int, count: int, row: int, turn: int) -> Any:
+    start = at(source, 3 * ((row + turn) % 3))
+    x, y, z = at(start, turn), at(start, (turn + 1) % 3), at(start, (turn + 2) % 3)
+    return gather(x, stride, count), gather(y, stride, count), gather(z, stride, count)
+
+
+@step
+def load(rotations: Any, first: int, count: int, turn: int) -> Any:
+    """A batch of matrices, with the axis `turn` as x."""
+    source, stride = batch(rotations, first)
+    return (
+        _row(source, stride, count, 0, turn),
+        _row(source, stride, count, 1, turn),
+        _row(source, stride, count, 2, turn),
+    )
+
+
+@step
+def _row_of_one(rotation: Any, row: int, turn: int) -> Any:
+    i = (row + turn) % 3
+    return (
+        np.float64(rotation[i, turn]),
+        np.float64(rotation[i, (turn + 1) % 3]),
+        np.float64(rotation[i, (turn + 2) % 3]),
+    )
+
+
+@step
+def load_one(rotation: Any, turn: int) -> Any:
+    """One matrix of floats. An array of another shape comes out as zeros, which have a large `defect`."""
+    if rotation.shape != (3, 3):
+        return (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
+    return _row_of_one(rotation, 0, turn), _row_of_one(rotation, 1, turn), _row_of_one(rotation, 2, turn)
+
+
+@step
+def multiples(cosine: Any, sine: Any, lmax: int, table: Any) -> None:
+    """cos kφ and then sin kφ, for k from 0 to lmax."""
+    real, imaginary = filled(cosine, 1.0), filled(cosine, 0.0)
+    for k in range(lmax + 1):
+        table[k], table[lmax + 1 + k] = real, imaginary
+        real, imaginary = real * cosine - imaginary * sine, real * sine + imaginary * cosine
+
+
+@step
+def tilts(cosine: Any, sine: Any, lmax: int, table: Any) -> Any:
+    """4 (cos kβ - σ^k) and then 4 sin kβ, which both vanish at k = 0. Returns σ, the sign of cos β.
+
+    The part taken out is the matrix at the nearer pole, which the callers add exactly.
+    """
+    multiples(cosine, sine, lmax, table)
+    pole, power = if_less(cosine, 0.0, -1.0, 1.0), filled(cosine, 1.0)
+    for k in range(lmax + 1):
+        table[k] = 4.0 * (table[k] - power)
+        table[lmax + 1 + k] *= 4.0
+        power *= pole
+    return pole
+
+
+@routine
+def angles(matrix: Any, lmax: int, tables: Any) -> tuple[Any, Any]:
+    """Fill the tables for ±R = Rz(α) Ry(β) Rz(γ). Returns that sign, and the σ of `tilts`."""
+    a, b, c = matrix
+    for _ in range(2):
+        a, b, c = _straighten(a, b, c), _straighten(b, c, a), _straighten(c, a, b)
+    parity = if_less(_dot(_cross(a, b), c), 0.0, -1.0, 1.0)
+    # The last column gives α and β. Where sin β is lost, any α will do, because γ makes up for it.
+    sin_beta = sqrt(a[2] * a[2] + b[2] * b[2])
+    cos_alpha = if_less(sin_beta, 1e-150, 1.0, parity * a[2] / sin_beta)
+    sin_alpha = if_less(sin_beta, 1e-150, 0.0, parity * b[2] / sin_beta)
+    # The middle row of Rz(-α) R is (sin γ, cos γ, 0).
+    sin_gamma = parity * (cos_alpha * b[0] - sin_alpha * a[0])
+    cos_gamma = parity * (cos_alpha * b[1] - sin_alpha * a[1])
+    multiples(cos_alpha, sin_alpha, lmax, at(tables, COS_ALPHA * (lmax + 1)))
+    multiples(cos_gamma, sin_gamma, lmax, at(tables, COS_GAMMA * (lmax + 1)))
+    return parity, tilts(parity * c[2], sin_beta, lmax, at(tables, COS_BETA * (lmax + 1)))
+
+
+@Kernel
+def first_invalid(rotations: Floats2) -> int:
+    """The first row of nine numbers that is no orthogonal matrix, or -1."""
+    for n in range(len(rotations)):
+        r = at(rotations, 9 * n)
+        if not defect(((r[0], r[1], r[2]), (r[3], r[4], r[5]), (r[6], r[7], r[8]))) <= TOLERANCE:
+            return n
+    return -1

@@ -1,0 +1,155 @@
+"""Real rotation matrices.
+
+D = Z(α) Y(β) Z(γ). Z turns each pair (cos mφ, sin mφ) by mα, and `tilt` has Y. `slots` and `signs` are the
+convention's, by standard flat index. The steps take floats or vectors alike.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..._compute.compile import Floats, Floats2, Ints, Kernel, OutFloats, OutReals, step
+from ..._compute.pointers import at, opaque, prefetch_far
+from ..._compute.tiles import store_rows, store_tile
+from ..._compute.vectors import LANES, fetch, on_stack, vectors
+from ..._limits import LARGEST
+from . import euler, tilt
+
+WIDEST = 2 * LARGEST.wigner + 1
+_SMALL = (LANES - 1) ** 2
+_AHEAD = 2 * LANES - 1  # the end of the next tile
+
+
+@step
+def place_of(slots: Any, l: int, m: int) -> int:
+    return at(slots, l * (l + 1))[m] - l * l
+
+
+@step
+def column_factors(l: int, lmax: int, tables: Any, slots: Any, signs: Any, factors: Any, orders: Any) -> None:
+    """Z(γ). Each column of D takes two `factors`, times the entries of Y at the offset `orders`."""
+    gamma, sign = at(tables, euler.COS_GAMMA * (lmax + 1)), at(signs, l * (l + 1))
+    for n in range(l + 1):
+        cosine, sine = tilt.sign_of(n) * gamma[n], tilt.sign_of(n) * gamma[lmax + 1 + n]
+        left, right = place_of(slots, l, -n), place_of(slots, l, n)
+        factors[2 * left], factors[2 * left + 1] = -sign[-n] * sine, sign[-n] * cosine
+        factors[2 * right], factors[2 * right + 1] = sign[n] * cosine, sign[n] * sine
+        orders[left] = orders[right] = n * LANES
+
+
+@step
+def row_factors(l: int, m: int, lmax: int, parity: Any, tables: Any, signs: Any) -> Any:
+    """Z(α), for the rows +m and -m."""
+    alpha, sign = at(tables, euler.COS_ALPHA * (lmax + 1) + m), at(signs, l * (l + 1))
+    cosine, sine = (parity * alpha[0], parity * alpha[lmax + 1]) if l & 1 else (alpha[0], alpha[lmax + 1])
+    plus, minus = tilt.sign_of(-m) * sign[m], tilt.sign_of(-m) * sign[-m]
+    return plus * cosine, -plus * sine, minus * sine, minus * cosine
+
+
+@step
+def entries(count: int, column: int, y: Any, turns: Any, factors: Any, orders: Any, upper: Any, lower: Any) -> None:
+    """`count` entries of the rows +m and -m, from `column` on. If those rows are one, `upper` counts."""
+    factors, orders = opaque(at(factors, 2 * column)), at(orders, column)
+    for i in range(count):
+        p, q = fetch(y[0], orders[i]) * factors[2 * i], fetch(y[1], orders[i]) * factors[2 * i + 1]
+        lower[i] = turns[2] * p + turns[3] * q
+        upper[i] = turns[0] * p + turns[1] * q
+
+
+@step
+def _write_small(l: int, job: Any, target: Any, count: int) -> None:
+    """Matrices that are narrower than a tile are put together first."""
+    delta, slots, signs, lmax, parity, pole, tables, factors, orders, earlier = job
+    width, block = 2 * l + 1, on_stack(_SMALL, pole)
+    for m in range(l + 1):
+        y = tilt.tilt_row(delta, l, m, lmax, pole, tables, earlier, True)
+        upper, lower = at(block, place_of(slots, l, m) * width), at(block, place_of(slots, l, -m) * width)
+        entries(width, 0, y, row_factors(l, m, lmax, parity, tables, signs), factors, orders, upper, lower)
+    store_rows(block, width * width, target, width * width, count, LANES * width * width)
+
+
+@step
+def _row(target: Any, slots: Any, l: int, m: int, side: int) -> Any:
+    """Where the row ±m starts. Past l, it is a row of the next batch."""
+    width = 2 * l + 1
+    if m > l:
+        target, m = at(target, LANES * width * width), m - l - 1
+    return at(target, place_of(slots, l, side * m) * width)
+
+
+@step
+def _prefetch_tile(target: Any, stride: int, count: int) -> None:
+    for row in range(LANES):
+        prefetch_far(at(target, min(row, count - 1) * stride))
+
+
+@step
+def _write_large(l: int, job: Any, target: Any, count: int) -> None:
+    """Between the tiles of the rows ±m, sum row m+1 of Y and fetch the rows ±(m+2), so that memory never idles."""
+    delta, slots, signs, lmax, parity, pole, tables, factors, orders, earlier = job
+    width, size, upper, lower = 2 * l + 1, (2 * l + 1) ** 2, on_stack(LANES, pole), on_stack(LANES, pole)
+    y = tilt.tilt_row(delta, l, 0, lmax, pole, tables, earlier, True)
+    for m in range(l + 1):
+        turns = row_factors(l, m, lmax, parity, tables, signs)
+        plus, minus = _row(target, slots, l, m, 1), _row(target, slots, l, m, -1)
+        far_plus, far_minus = _row(target, slots, l, m + 2, 1), _row(target, slots, l, m + 2, -1)
+        if m < l:
+            tilt.begin_row(delta, l, m + 1, lmax, tables)
+        for block in range(tilt.blocks(l)):  # which is also the number of tiles
+            column = min(block * LANES, width - LANES)
+            _prefetch_tile(at(far_plus, column), size, count)
+            if m < l:
+                tilt.fill_block(delta, l, m + 1, block, lmax, tables, earlier, True)
+            entries(LANES, column, y, turns, factors, orders, upper, lower)
+            store_tile(upper, at(plus, column), size, count, _AHEAD)
+            _prefetch_tile(at(far_minus, column), size, count)
+            if m:
+                store_tile(lower, at(minus, column), size, count, _AHEAD)
+        if m < l:
+            y = tilt.end_row(l, m + 1, lmax, pole, tables)
+
+
+def room(lmax: int) -> int:
+    return tilt.room(lmax) + 4 * (lmax + 1) + tilt.earlier_room(lmax)
+
+
+@Kernel
+def matrices(
+    rotations: Floats2,
+    out: OutReals,
+    work: OutFloats,
+    start: int,
+    spread: int,
+    places: Ints,
+    lmin: int,
+    lmax: int,
+    turn: int,
+    delta: Floats,
+    slots: Ints,
+    signs: Floats,
+) -> None:
+    """Write the degrees lmin to lmax of these rotations, which are those from `start` on.
+
+    The matrices of degree l begin `spread · places[l - lmin]` numbers after `out` does, perhaps in another array.
+    """
+    tables, orders = vectors(work), on_stack(WIDEST, 0)
+    factors = at(tables, tilt.room(lmax))
+    earlier = at(factors, 4 * (lmax + 1))
+    for first in range(0, len(rotations), LANES):
+        count = min(LANES, len(rotations) - first)
+        parity, pole = euler.angles(euler.load(rotations, first, count, turn), lmax, tables)
+        job = delta, slots, signs, lmax, parity, pole, tables, factors, orders, earlier
+        for l in range(lmin, lmax + 1):
+            # `opaque`, so that the compiler does not assume that this stays within `out`.
+            target = at(opaque(at(out, 0)), spread * places[l - lmin] + (start + first) * (2 * l + 1) ** 2)
+            column_factors(l, lmax, tables, slots, signs, factors, orders)
+            if 2 * l + 1 < LANES:
+                _write_small(l, job, target, count)
+            else:
+                _write_large(l, job, target, count)
+
+
+@Kernel
+def distance(a: OutReals, b: OutReals) -> int:
+    """How many numbers after `a` the array `b` begins."""
+    return int(np.int64(b.ctypes.data) - np.int64(a.ctypes.data)) // a.itemsize

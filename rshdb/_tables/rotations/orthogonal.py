@@ -1,0 +1,56 @@
+"""Rotations as callers give them."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ... import _arguments as check
+from ..._arguments import Array
+from ..._compute import batches
+from .euler import TOLERANCE, first_invalid
+
+
+def plain_rows(rotation: Any) -> Array | None:
+    """(count, 9), if this is one orthogonal matrix or a stack that a kernel can read as it is."""
+    if batches.plain(rotation, 2) and rotation.shape[-2:] == (3, 3):
+        rows: Array = rotation.reshape(-1, 9)
+        if first_invalid[np.float64](rows) < 0:
+            return rows
+    return None
+
+
+def rows_of(rotation: Any, name: str = "rotation") -> Array:
+    """Checked orthogonal matrices, each as a row of nine numbers: (..., 9)."""
+    if (rows := plain_rows(rotation)) is not None:
+        return rows if rotation.ndim == 3 else rows[0]
+    if isinstance(rotation, (list, tuple)) and rotation and all(hasattr(each, "as_matrix") for each in rotation):
+        rotation = [each.as_matrix() for each in rotation]
+    matrices = check.numbers(rotation.as_matrix() if hasattr(rotation, "as_matrix") else rotation, name)
+    if matrices.shape[-2:] != (3, 3):
+        raise ValueError(
+            f"{name} must have shape (..., 3, 3), not {matrices.shape}; "
+            "for quaternions or Euler angles pass a scipy.spatial.transform.Rotation"
+        )
+    check.check_size(matrices.shape, 4)  # a broadcast view can be of any size
+    rows = matrices.reshape(*matrices.shape[:-2], 9)
+    shape = rows.shape[:-1]
+    batches.run(partial(_check, name, shape), (batches.operand(rows, shape, np.float64),), rows.size // 9, 9, 1)
+    return rows
+
+
+def _check(name: str, shape: tuple[int, ...], start: int, stop: int, rows: Array) -> None:
+    if (found := first_invalid[np.float64](rows)) >= 0:
+        where = list(map(int, np.unravel_index(start + found, shape))) or ""
+        raise ValueError(
+            f"{name}{where} = {rows[found].reshape(3, 3).tolist()} is not orthogonal to within {TOLERANCE}. "
+            "Give it in Cartesian axes, not in those of a lattice, and to six decimals or more."
+        )
+
+
+def nearest(matrices: Array) -> Array:
+    """The orthogonal matrices nearest to almost orthogonal ones, by Newton's iteration."""
+    matrices = matrices.astype(np.float64)
+    for _ in range(2):
+        matrices = matrices - 0.5 * (matrices @ matrices.swapaxes(-1, -2) - np.eye(3)) @ matrices
+    return matrices

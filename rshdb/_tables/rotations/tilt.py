@@ -1,0 +1,139 @@
+"""Rotations about y from the stored Δ = d(π/2), which serves every angle exactly.
+
+Y(β) does not mix cosines with sines, and
+
+    Y(m,n) = 2 w_m w_n Re Σ_k i^(m-n) exp(-ikβ) Δ(m,k) Δ(n,k)           w_0 = 1/√2, otherwise w = 1
+
+summed from -l to l, with l+k even for the cosines and odd for the sines. `tables` is as `euler.angles` fills
+it. The steps take floats or vectors alike.
+"""
+
+from typing import Any
+
+from ..._compute.compile import step
+from ..._compute.pointers import at, opaque
+from ..._compute.vectors import filled
+from ..layouts import wigner
+from . import euler
+
+# Sums are formed for this many n at a time. Below the degree 3 the spare ones read past the end of Δ, and write
+# past the end of a row, so both have this much to spare.
+BLOCK = 4
+
+
+@step
+def room(lmax: int) -> int:
+    """The length of `tables`: the six of `euler.angles`, and six of working space."""
+    return 6 * (lmax + 1) + 6 * (lmax + BLOCK)
+
+
+@step
+def scratch(tables: Any, lmax: int, which: int) -> tuple[Any, Any]:
+    """One of the three pairs of working tables."""
+    start = at(tables, 6 * (lmax + 1) + 2 * which * (lmax + BLOCK))
+    return start, at(start, lmax + BLOCK)
+
+
+@step
+def sign_of(n: int) -> float:
+    """The real or imaginary part of (-i)^n, whichever is not zero."""
+    return -1.0 if n + 1 & 2 else 1.0
+
+
+@step
+def _add(sums: Any, row: Any, a: Any, b: Any) -> Any:
+    return sums[0] + row[0] * a, sums[1] + row[1] * b, sums[2] + row[2] * a, sums[3] + row[3] * b
+
+
+@step
+def _sums(delta: Any, l: int, n: int, a: Any, b: Any, even: Any, odd: Any) -> None:
+    """`delta_sums` for one block, with the terms a, b, a, b. These eight sums do not wait for each other."""
+    zero, row, k = filled(a[0], 0.0), at(delta, wigner.column(l, l) + n), l
+    evens = odds = zero, zero, zero, zero
+    while k > 0:
+        below = opaque(at(row, -l - 1))
+        evens, odds = _add(evens, row, a[k], b[k]), _add(odds, below, a[k - 1], b[k - 1])
+        row, k = opaque(at(row, -2 * (l + 1))), k - 2
+    if k == 0:
+        evens = _add(evens, row, a[0], b[0])
+    even[n], even[n + 1], even[n + 2], even[n + 3] = evens
+    odd[n], odd[n + 1], odd[n + 2], odd[n + 3] = odds
+
+
+@step
+def blocks(l: int) -> int:
+    return l // BLOCK + 1
+
+
+@step
+def _start(l: int, block: int) -> int:
+    """The first n of a block. They count down from l, and the last overlaps the one before."""
+    return max(0, l + 1 - BLOCK * (block + 1))
+
+
+@step
+def delta_sums(delta: Any, l: int, for_even: Any, for_odd: Any, even: Any, odd: Any) -> None:
+    """Σ_k Δ(n,k) terms[k]: over even l-k into even[n], and over the rest into odd[n].
+
+    There is one set of terms for the even n and another for the odd.
+    """
+    for block in range(blocks(l)):
+        n = _start(l, block)
+        _sums(delta, l, n, for_odd if n & 1 else for_even, for_even if n & 1 else for_odd, even, odd)
+
+
+@step
+def begin_row(delta: Any, l: int, m: int, lmax: int, tables: Any) -> None:
+    """The terms for the n of the parity of m, and for the others."""
+    row, beta = at(delta, wigner.start(l) + m), at(tables, euler.COS_BETA * (lmax + 1))
+    (same, other), flip = scratch(tables, lmax, 2), 1.0 - 2 * (m & 1)
+    for k in range(l + 1):
+        same[k], other[k] = flip * row[k * (l + 1)] * beta[k], row[k * (l + 1)] * beta[lmax + 1 + k]
+
+
+@step
+def fill_block(delta: Any, l: int, m: int, block: int, lmax: int, tables: Any, earlier: Any, whole: bool) -> None:
+    """A block of row m: its sums, or with `whole` those that the rows n < m have left in `earlier`."""
+    n, (same, other), (cosines, sines) = _start(l, block), scratch(tables, lmax, 2), scratch(tables, lmax, m & 1)
+    if whole and n + BLOCK <= m:
+        for i in range(BLOCK):
+            place = at(earlier, 2 * ((n + i) * (l + 1) + m))
+            cosines[n + i], sines[n + i] = place[0], place[1]
+    else:
+        _sums(delta, l, n, other if m + n & 1 else same, same if m + n & 1 else other, cosines, sines)
+        for i in range(BLOCK * whole):
+            place = at(earlier, 2 * (m * (l + 1) + n + i))
+            place[0], place[1] = cosines[n + i], sines[n + i]
+
+
+@step
+def end_row(l: int, m: int, lmax: int, pole: Any, tables: Any) -> tuple[Any, Any]:
+    """Apply w, and add the part at the pole, which `euler.tilts` takes out."""
+    (cosines, sines), one, flip = scratch(tables, lmax, m & 1), filled(pole, 1.0), 1.0 - 2 * (m & 1)
+    if m == 0:
+        cosines[0] *= 0.5
+        for n in range(1, l + 1):
+            cosines[n] *= 0.5**0.5
+    else:
+        cosines[0] *= 0.5**0.5
+        sines[m] += flip * (one if l & 1 else pole)
+    cosines[m] += flip * (pole if l & 1 else one)
+    return cosines, sines
+
+
+@step
+def tilt_row(delta: Any, l: int, m: int, lmax: int, pole: Any, tables: Any, earlier: Any, whole: bool) -> Any:
+    """Row m of Y, for the cosines and for the sines, but for a factor `sign_of(-m) sign_of(n)` on each entry.
+
+    That makes it symmetric. With `whole`, the rows are asked for in turn, and each leaves its sums for the
+    later ones in `earlier`, which halves the work. A row lasts until the next but one is begun.
+    """
+    begin_row(delta, l, m, lmax, tables)
+    for block in range(blocks(l)):
+        fill_block(delta, l, m, block, lmax, tables, earlier, whole)
+    return end_row(l, m, lmax, pole, tables)
+
+
+@step
+def earlier_room(l: int) -> int:
+    return 2 * (l + 1) ** 2 + 2 * BLOCK
