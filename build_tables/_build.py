@@ -20,7 +20,7 @@ from rshdb._store.store import Store
 from . import _runners, _spec, _tables
 from ._checksums import Checksums
 from ._journal import Journal
-from ._tables.plan import Piece, Plan
+from ._tables.plan import Piece
 from ._writers import writer_for
 
 PathLike = str | os.PathLike[str]
@@ -51,18 +51,18 @@ def build(
     target = destination(output, wanted.release)
     container = writer_for(target)
     staging.check_target(target, force)
-    plan = _tables.plan(wanted.limits)
+    job = _tables.job(wanted.limits)
     with _workspace(target, force) as folder:
         # Only a try at the same contents, by the same code, is worth resuming.
         work = folder / "-".join(map(str, (__version__, *wanted.limits.flat())))
         for entry in set(folder.iterdir()) - {work}:
             staging.remove(entry)
-        staging.check_space(target, size_of(plan.arrays) * (1 + compress) - _allocated(work))
+        staging.check_space(target, size_of(job.arrays) * (1 + compress) - _allocated(work))
         work.mkdir(exist_ok=True)
         made = work / "store"
-        writer = container(made, plan.arrays)
-        sums = {name: Checksums(name, array, writer) for name, array in plan.arrays.items()}
-        _fill(plan, Journal(work / "journal", writer, plan.arrays), sums, threads, scheduler, progress)
+        writer = container(made, job.arrays)
+        sums = {name: Checksums(name, array, writer) for name, array in job.arrays.items()}
+        _fill(job, Journal(work / "journal", writer, job.arrays), sums, threads, scheduler, progress)
         arrays = {name: own.finish() for name, own in sums.items()}
         digest = manifest.digest(wanted.limits, arrays)
         if wanted.digest not in (None, digest):
@@ -132,12 +132,12 @@ def _allocated(folder: Path) -> int:
 
 
 def _fill(
-    plan: Plan, journal: Journal, sums: dict[str, Checksums], threads: int, scheduler: str | None, progress: bool
+    job: _tables.Job, journal: Journal, sums: dict[str, Checksums], threads: int, scheduler: str | None, progress: bool
 ) -> None:
     finished = journal.finished()
-    tasks = {number: task for number, task in enumerate(plan.tasks) if number not in finished}
+    tasks = {number: task for number, task in enumerate(job.tasks) if number not in finished}
     lock = threading.Lock()
-    with tqdm(total=len(plan.tasks), initial=len(finished), unit="task", disable=None if progress else True) as bar:
+    with tqdm(total=len(job.tasks), initial=len(finished), unit="task", disable=None if progress else True) as bar:
 
         def receive(number: int, pieces: list[Piece]) -> None:
             journal.record(number, pieces)

@@ -3,14 +3,14 @@
 import argparse
 import logging
 import time
-from collections import Counter
 from collections.abc import Sequence
 
 from rshdb._cli.running import Parser, run
-from rshdb._limits import LARGEST, Limits, spell
+from rshdb._limits import spell
 from rshdb._releases import catalogue
 from rshdb._store import staging
 from rshdb._store.store import Store
+from rshdb._tables.subjects import LIMITED
 
 from . import _build, _spec, _tables
 from ._writers import writer_for
@@ -24,24 +24,16 @@ _EXAMPLES = """examples:
 
 A build that was stopped resumes when you run the same command again."""
 
-_LIMITS = {
-    "gaunt": "the two smaller degrees of a Gaunt coefficient",
-    "generalized": "the three smaller degrees of a four-fold integral",
-    "dunlap": "j for Dunlap's 3-j/4-j/5-j/6-j coefficients",
-    "cartesian": "the degree of Cartesian coefficients",
-    "wigner": "the degree of rotations",
-}
-
 
 def _parser() -> Parser:
     parser = Parser(prog="rshdb-build", description="Build or convert an rshdb store.", epilog=_EXAMPLES)
     parser.add_version()
     parser.add_argument("spec", nargs="?", help="a release (core, full, large, full@1) or a TOML spec")
     parser.add_argument("-o", "--output", metavar="STORE", help="where to put the store")
-    for name, meaning in _LIMITS.items():
-        shape = "J/J/J/J" if name == "dunlap" else "L"
+    for name, subject in LIMITED.items():
+        shape = "/".join("J" * len(subject.largest)) if isinstance(subject.largest, tuple) else "L"
         parser.add_argument(
-            f"--{name}", metavar=shape, help=f"limit on {meaning}, up to {spell(getattr(LARGEST, name))}"
+            f"--{name}", metavar=shape, help=f"limit on {subject.covers}, up to {spell(subject.largest)}"
         )
     parser.add_argument("--from", dest="source", metavar="STORE", help="convert this store and build nothing")
     parser.add_argument("--compress", action="store_true", help="for transport: such a store cannot be mapped")
@@ -53,7 +45,7 @@ def _parser() -> Parser:
 
 
 def _execute(options: argparse.Namespace) -> None:
-    limits = {name: getattr(options, name) for name in Limits._fields if getattr(options, name) is not None}
+    limits = {name: getattr(options, name) for name in LIMITED if getattr(options, name) is not None}
     if options.source is not None and (limits or options.spec or options.scheduler):
         raise ValueError("--from copies a store as it is, so it takes no spec, limits or scheduler")
     if not (limits or options.spec or options.source or options.output):
@@ -80,12 +72,10 @@ def _dry_run(options: argparse.Namespace, limits: dict[str, str]) -> None:
         spec, arrays = _spec.Spec(manifest.limits, manifest.release), manifest.arrays
     else:
         spec = _spec.resolve(options.spec, limits)
-        arrays = _tables.plan(spec.limits).arrays
-    sizes: Counter[str] = Counter()
-    for name, array in arrays.items():
-        sizes[name.split("_")[0]] += array.padded_bytes
+        arrays = _tables.job(spec.limits).arrays
     for table, limit in spec.limits.as_dict().items():
-        print(f"{table:12} {spell(limit):>10} {sizes[table] / 1e6:10,.1f} MB")
+        size = sum(arrays[name].padded_bytes for name in LIMITED[table].arrays if name in arrays)
+        print(f"{table:12} {spell(limit):>10} {size / 1e6:10,.1f} MB")
     print(f"{'total':23} {_build.size_of(arrays) / 1e6:10,.1f} MB" + " before compression" * options.compress)
     if options.output or spec.release:
         target = _build.destination(options.output, spec.release)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from rshdb._arguments import Array, check_size
-from rshdb._tables.dunlap.table import check_coupling, divide, list_couplings
+from rshdb._tables.dunlap.layout import divide
+from rshdb._tables.dunlap.table import check_coupling, list_couplings
 
 from ._tables.dunlap import integer_block
 

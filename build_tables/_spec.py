@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rshdb._arguments import suggestion
-from rshdb._limits import DUNLAP_CENTRES, LARGEST, Limits, spell
+from rshdb._limits import Limits, spell
 from rshdb._releases import catalogue
+from rshdb._tables.dunlap import layout as dunlap
+from rshdb._tables.subjects import LIMITED
 
 _KEYS = ("name", "version", "digest", "description", "limits")
 _MARKS = (
@@ -79,16 +81,16 @@ def _lower_keys(table: Mapping[str, Any], known: tuple[str, ...]) -> dict[str, A
 
 
 def _parse(document: dict[str, Any], defaults: Limits) -> Spec:
-    fields = _lower_keys(document, _KEYS + Limits._fields)
+    fields = _lower_keys(document, _KEYS + tuple(LIMITED))
     if not fields:
         raise ValueError("the spec is empty. Give at least one limit, such as gaunt = 24.")
     table = fields.get("limits", {})
     if not isinstance(table, dict):
         raise ValueError(f"limits must be a table, with lines such as gaunt = 24 under [limits], not {table!r}")
-    table = _lower_keys(table, Limits._fields)
+    table = _lower_keys(table, tuple(LIMITED))
     if twice := table.keys() & fields.keys():
         raise ValueError(f"the key {min(twice)!r} is given twice; keep one")
-    limits = _parse_limits(table | {key: fields[key] for key in Limits._fields if key in fields}, defaults)
+    limits = _parse_limits(table | {key: fields[key] for key in LIMITED if key in fields}, defaults)
     digest = fields.get("digest")
     if digest is not None and not re.fullmatch("[0-9a-f]{64}", digest := str(digest).strip().lower()):
         raise ValueError(f"digest must be 64 hexadecimal digits, not {digest!r}; leave it out to build unpinned")
@@ -109,19 +111,19 @@ def _parse(document: dict[str, Any], defaults: Limits) -> Spec:
 
 def _parse_limits(given: Mapping[str, Any], defaults: Limits) -> Limits:
     values = defaults.as_dict()
-    for key, value in _lower_keys(given, Limits._fields).items():
-        values[key] = _dunlap(value) if key == "dunlap" else _whole(value, key, 0, getattr(LARGEST, key))
+    for key, value in _lower_keys(given, tuple(LIMITED)).items():
+        values[key] = _dunlap(value) if key == "dunlap" else _whole(value, key, 0, LIMITED[key].largest)
     return Limits(**values)
 
 
 def _dunlap(value: Any) -> tuple[int, ...]:
     parts = re.split(r"\s*[/,;]\s*|\s+", value.strip()) if isinstance(value, str) else value
-    if not isinstance(parts, list | tuple | np.ndarray) or len(parts) != len(DUNLAP_CENTRES):
+    if not isinstance(parts, list | tuple | np.ndarray) or len(parts) != len(dunlap.CENTRES):
         raise ValueError(f"dunlap takes four limits, for 3-j to 6-j, such as 6/4/2/2 or [6, 4, 2, 2], not {value!r}")
-    reason = f" Past {spell(LARGEST.dunlap)} the integers overflow or the table is too large; see dunlap_block."
+    reason = f" Past {spell(dunlap.LARGEST)} the integers overflow or the table is too large; see dunlap_block."
     return tuple(
         _whole(part, f"the {n}-j limit of dunlap", 0, largest, reason)
-        for n, part, largest in zip(DUNLAP_CENTRES, parts, LARGEST.dunlap, strict=True)
+        for n, part, largest in zip(dunlap.CENTRES, parts, dunlap.LARGEST, strict=True)
     )
 
 

@@ -12,6 +12,7 @@ Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 
 # No table comes near this degree, and sums and squares of a few such numbers fit 64 bits.
 _HUGE = 2**30
+_FLOAT64 = np.dtype(np.float64)
 
 
 def integer(value: Any, name: str) -> int:
@@ -87,7 +88,7 @@ def numbers(values: Any, name: str, *, allow_complex: bool = False) -> Array:
 
 
 def points(values: Any, name: str = "xyz") -> Array:
-    array = numbers(values, name)
+    array = values if type(values) is np.ndarray and values.dtype is _FLOAT64 else numbers(values, name)
     if array.ndim and array.shape[-1] == 3:
         return array
     if array.shape != (0,):
@@ -97,16 +98,14 @@ def points(values: Any, name: str = "xyz") -> Array:
 
 def expansion(values: Any, name: str) -> tuple[Array, int]:
     """Coefficients of the degrees 0 to lmax on the last axis, and that lmax."""
-    array = numbers(values, name, allow_complex=True)
-    return array, degree_of(array, name)
-
-
-def degree_of(array: Array, name: str) -> int:
+    array = (
+        values if type(values) is np.ndarray and values.dtype is _FLOAT64 else numbers(values, name, allow_complex=True)
+    )
     size = array.shape[-1] if array.ndim else 0
     root = math.isqrt(size)
     if size == 0 or root * root != size:
         raise ValueError(f"the last axis of {name} must have length (lmax+1)², but its shape is {array.shape}")
-    return root - 1
+    return array, root - 1
 
 
 def axis_of(array: Array, axis: Any) -> int:

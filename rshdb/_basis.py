@@ -50,3 +50,13 @@ def labels(lmax: int) -> tuple[Array, Array]:
     """The degree and the order at each standard flat index."""
     ls = np.repeat(np.arange(lmax + 1), 2 * np.arange(lmax + 1) + 1)
     return ls, np.arange(len(ls)) - ls * (ls + 1)
+
+
+def monomial_count(l: int) -> int:
+    """The number of monomials of degree l."""
+    return (l + 1) * (l + 2) // 2
+
+
+def lexical(l: int) -> list[tuple[int, int, int]]:
+    """The exponents in the order xx, xy, xz, yy, yz, zz."""
+    return [(l - n, n - v, v) for n in range(l + 1) for v in range(n + 1)]

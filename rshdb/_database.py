@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 from ._conventions.convention import Convention
 from ._conventions.known import resolve
 from ._lazy import lazy
-from ._limits import HARMONICS, spell_all
+from ._limits import spell_all
 from ._releases.catalogue import open_store
 from ._store.store import Store
+from ._tables.subjects import SUBJECTS
 from ._version import __version__
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ class Database:
         manifest = store.manifest
         self._open_store: Store | None = store
         self._convention = convention
-        limits = manifest.limits.as_dict() | {"harmonics": HARMONICS}
+        limits = manifest.limits.as_dict() | {name: subject.limit(store) for name, subject in SUBJECTS.items()}
         self._info = Info(manifest.release, manifest.format_version, manifest.digest, limits, store.path)
 
     @property

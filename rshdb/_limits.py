@@ -1,15 +1,12 @@
-"""How far each table of a store reaches, and how far the builder can take it."""
+"""How far each table of a store reaches."""
 
 from typing import Any, NamedTuple
-
-HARMONICS = 1024  # past about twice this, the seed of the recurrence underflows where it matters
-DUNLAP_CENTRES = (3, 4, 5, 6)
 
 
 class Limits(NamedTuple):
     gaunt: int
     generalized: int
-    dunlap: tuple[int, ...]  # one limit for each of DUNLAP_CENTRES
+    dunlap: tuple[int, ...]  # for 3, 4, 5 and 6 centres
     cartesian: int
     wigner: int
 
@@ -19,16 +16,12 @@ class Limits(NamedTuple):
     def flat(self) -> tuple[int, ...]:
         return (self.gaunt, self.generalized, *self.dunlap, self.cartesian, self.wigner)
 
-    def within(self, other: "Limits") -> bool:
-        return all(type(a) is int and 0 <= a <= b for a, b in zip(self.flat(), other.flat(), strict=True))
+    def are_sound(self) -> bool:
+        return len(self.dunlap) == 4 and all(type(limit) is int and limit >= 0 for limit in self.flat())
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "Limits":
         return cls(**{**values, "dunlap": tuple(values["dunlap"])})
-
-
-# docs/limits.md gives the reason for each.
-LARGEST = Limits(gaunt=96, generalized=16, dunlap=(21, 12, 8, 5), cartesian=40, wigner=400)
 
 
 def spell(limit: int | tuple[int, ...]) -> str:

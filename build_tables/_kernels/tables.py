@@ -9,9 +9,9 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 
 from rshdb._arguments import Array
-from rshdb._compute.compile import Floats2, Floats3, Ints, Ints2, Ints3, Kernel, OutFloats, OutInts, step
-from rshdb._tables.gaunt.layout import ROOT_TWO
-from rshdb._tables.layouts import gaunt
+from rshdb._compute.arrays import Floats2, Floats3, Ints, Ints2, Ints3, OutFloats, OutInts
+from rshdb._compute.compile import Kernel, share, step
+from rshdb._tables.gaunt.layout import ROOT_TWO, offset
 
 from .double import Pair, entry, rounded, times
 from .limbs import BITS, add_coupling, carry, coefficient
@@ -21,6 +21,8 @@ Work: TypeAlias = Annotated[Array, "int64", 3, "C", False]
 Steps: TypeAlias = Annotated[Array, "int8", 1, "C", False]
 
 ROOT_FACTORIAL, INVERSE_ROOT_FACTORIAL, ROOT = range(3)  # √n!, 1/√n! and √n
+
+share(offset)
 
 
 @step
@@ -55,7 +57,7 @@ def _triple(
         for b in range(-l2 if a else 0, min(l2, l3 - a) + 1):
             value = times(row, times(_norm(constants, l2, b), _norm(constants, l3, a + b)))
             value = times(value, coefficient(integers, limbs, (l1 - a) * width + l2 - b))
-            position, complex_ = gaunt.offset(l2, l3, a, b), rounded(value)
+            position, complex_ = offset(l2, l3, a, b), rounded(value)
             stored, steps = complex_, np.int64(0)
             if a != 0 and b != 0 and a + b != 0:
                 stored = rounded(times(value, entry(scale, 1)))
@@ -92,7 +94,7 @@ def gaunt_values(
             for coupling in (h, l1 - h, l2 - h):
                 factor = _times_square(factor, constants[INVERSE_ROOT_FACTORIAL], coupling)
             _triple(l1, l2, l3, factor, total, constants, scale, real[start:], ulps[start:])
-            start += gaunt.offset(l2, l3, l1, min(l2, l3 - l1)) + 1
+            start += offset(l2, l3, l1, min(l2, l3 - l1)) + 1
 
 
 @Kernel

@@ -1,18 +1,28 @@
-"""One builder for each table. Each has a `plan(limits)`, which is quick and imports no numba."""
+"""One module for each subject, under its name. Each has a `plan(limits)`, which is quick and imports no numba."""
+
+import importlib
+from typing import NamedTuple
 
 from rshdb._limits import Limits
+from rshdb._store.manifest import ArraySpec
+from rshdb._tables.subjects import SUBJECTS
 
-from . import cartesian, dunlap, gaunt, generalized, harmonics, wigner
-from .plan import Plan
+from .plan import Task
 
 
-def plan(limits: Limits) -> Plan:
-    plans = [table.plan(limits) for table in (cartesian, generalized, gaunt, dunlap, wigner, harmonics)]
-    arrays = {name: spec for part in plans for name, spec in part.arrays.items()}
-    # Each table's tasks are spread over the whole build, so that those that hold the GIL run beside others.
-    timed = [
-        ((n + table / len(plans)) / len(part.tasks), task)
-        for table, part in enumerate(plans)
-        for n, task in enumerate(part.tasks)
-    ]
-    return Plan(dict(sorted(arrays.items())), [task for _, task in sorted(timed, key=lambda pair: pair[0])])
+class Job(NamedTuple):
+    """All that a build does."""
+
+    arrays: dict[str, ArraySpec]
+    tasks: list[Task]
+
+
+def job(limits: Limits) -> Job:
+    arrays: dict[str, ArraySpec] = {}
+    timed = []
+    for table, subject in enumerate(SUBJECTS.values()):
+        lengths, tasks = importlib.import_module(f"{__name__}.{subject.name}").plan(limits)
+        arrays |= {name: ArraySpec.plan(dtype, lengths[name]) for name, dtype in subject.arrays.items()}
+        # Each table's tasks are spread over the whole build, so that those that hold the GIL run beside others.
+        timed += [((n + table / len(SUBJECTS)) / len(tasks), task) for n, task in enumerate(tasks)]
+    return Job(dict(sorted(arrays.items())), [task for _, task in sorted(timed, key=lambda pair: pair[0])])

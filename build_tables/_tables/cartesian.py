@@ -13,19 +13,19 @@ from rshdb._exact import Root, complex_norm, double_factorial, legendre, real_no
 from rshdb._limits import Limits
 from rshdb._tables.cartesian import layout as layout
 
-from .plan import Piece, Plan, Task, floats, integers
+from .plan import Piece, Plan, Task
 
 
 def plan(limits: Limits) -> Plan:
     size, words = layout.start(limits.cartesian + 1), layout.words(limits.cartesian)
-    arrays = {
-        "cartesian_exact": integers(size * words),
-        "cartesian_real": floats(size),
-        "cartesian_complex": floats(size),
-        "cartesian_inverse": floats(layout.inverse_start(limits.cartesian + 1)),
+    lengths = {
+        "cartesian_exact": size * words,
+        "cartesian_real": size,
+        "cartesian_complex": size,
+        "cartesian_inverse": layout.inverse_start(limits.cartesian + 1),
     }
     tasks: list[Task] = [partial(_forward, l, words) for l in range(limits.cartesian + 1)]
-    return Plan(arrays, tasks + [partial(_inverse, l) for l in range(limits.cartesian + 1)])
+    return Plan(lengths, tasks + [partial(_inverse, l) for l in range(limits.cartesian + 1)])
 
 
 def _planar_terms(m: int) -> list[tuple[int, int, int]]:

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from rshdb._arguments import Array
-from rshdb._limits import DUNLAP_CENTRES, Limits
+from rshdb._limits import Limits
 from rshdb._tables.dunlap import layout as layout
 
-from .plan import Piece, Plan, Task, integers
+from .plan import Piece, Plan, Task
 
 
 def integer_block(k: Array) -> Array:
@@ -33,7 +33,7 @@ def plan(limits: Limits) -> Plan:
     tasks: list[Task] = []
     entries = []
     word = position = 0
-    for n, limit in zip(DUNLAP_CENTRES, limits.dunlap, strict=True):
+    for n, limit in zip(layout.CENTRES, limits.dunlap, strict=True):
         for j in sorted(itertools.combinations_with_replacement(range(limit + 1), n), key=lambda j: j[::-1]):
             if sum(j) % 2 or 2 * j[-1] > sum(j):
                 continue
@@ -45,12 +45,12 @@ def plan(limits: Limits) -> Plan:
             word += words * len(stored)
             position += sum(int(_half(layout.within_bounds(k)).sum()) for k in stored)
     members = np.concatenate(entries)
-    arrays = {
-        "dunlap_index": integers(3 * _slots(len(members))),
-        "dunlap_mask": integers(2 * word),
-        "dunlap_values": integers(position),
+    lengths = {
+        "dunlap_index": 3 * _slots(len(members)),
+        "dunlap_mask": 2 * word,
+        "dunlap_values": position,
     }
-    return Plan(arrays, [partial(_index, members), *tasks])
+    return Plan(lengths, [partial(_index, members), *tasks])
 
 
 def _classes(j: tuple[int, ...]) -> tuple[Array, Array]:

@@ -9,11 +9,10 @@ import numpy as np
 from rshdb._arguments import Array
 from rshdb._exact import Root
 from rshdb._limits import Limits
-from rshdb._store.manifest import ArraySpec
 from rshdb._tables.gaunt import layout as layout
 
 from . import constants
-from .plan import Piece, Plan, Task, floats, integers
+from .plan import Piece, Plan, Task
 
 _TASK_SIZE = 2**16  # values; enough that a task spends its time outside the GIL
 
@@ -27,12 +26,12 @@ def plan(limits: Limits) -> Plan:
         numbers = list(group)
         first, end = numbers[0], numbers[-1] + 1
         tasks.append(partial(_values, limits.gaunt, pairs[first:end], starts[first], starts[end]))
-    arrays = {
-        "gaunt_index": integers(index.size),
-        "gaunt_real": floats(size),
-        "gaunt_ulps": ArraySpec.plan("|i1", size),
+    lengths = {
+        "gaunt_index": index.size,
+        "gaunt_real": size,
+        "gaunt_ulps": size,
     }
-    return Plan(arrays, tasks)
+    return Plan(lengths, tasks)
 
 
 def _index(limit: int) -> list[Piece]:

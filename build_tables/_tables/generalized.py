@@ -13,7 +13,7 @@ from rshdb._tables.dunlap import layout as dunlap
 from rshdb._tables.generalized import layout as layout
 
 from . import constants
-from .plan import Piece, Plan, Task, floats, integers
+from .plan import Piece, Plan, Task
 
 # The squares of the all-cosine real integral over the complex one: docs/definitions.md derives the cases.
 _ONE, _HALF, _THREE_NONZERO, _ALL_EQUAL = range(4)
@@ -26,13 +26,13 @@ def plan(limits: Limits) -> Plan:
     for l1, l2, l3, l4 in layout.quadruples(limits.generalized):
         start = int(rows[index[l3, l2, l1, (l1 + l2 + l3 - l4) // 2]]) - l3  # the first row starts at c = -l3
         tasks.append(partial(_values, limits.generalized, (l1, l2, l3, l4), start))
-    arrays = {
-        "generalized_index": integers(index.size),
-        "generalized_rows": integers(rows.size),
-        "generalized_real": floats(size),
-        "generalized_complex": floats(size),
+    lengths = {
+        "generalized_index": index.size,
+        "generalized_rows": rows.size,
+        "generalized_real": size,
+        "generalized_complex": size,
     }
-    return Plan(arrays, tasks)
+    return Plan(lengths, tasks)
 
 
 def _index(limit: int) -> list[Piece]:

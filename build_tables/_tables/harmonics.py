@@ -10,11 +10,11 @@ from rshdb._exact import Root
 from rshdb._limits import Limits
 from rshdb._tables.harmonics import layout as layout
 
-from .plan import Piece, Plan, floats
+from .plan import Piece, Plan
 
 
 def plan(limits: Limits) -> Plan:
-    return Plan({"harmonics_constants": floats(math.prod(layout.SHAPE))}, [_constants])
+    return Plan({"harmonics_constants": math.prod(layout.SHAPE)}, [_constants])
 
 
 @cache

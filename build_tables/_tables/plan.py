@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from rshdb._arguments import Array
-from rshdb._store.manifest import ArraySpec
 
 
 class Piece(NamedTuple):
@@ -19,13 +18,5 @@ Task: TypeAlias = Callable[[], list[Piece]]
 
 
 class Plan(NamedTuple):
-    arrays: dict[str, ArraySpec]
+    lengths: dict[str, int]  # of each array that the table's subject names
     tasks: list[Task]
-
-
-def floats(length: int) -> ArraySpec:
-    return ArraySpec.plan("<f8", length)
-
-
-def integers(length: int) -> ArraySpec:
-    return ArraySpec.plan("<i8", length)

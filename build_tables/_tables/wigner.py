@@ -11,12 +11,12 @@ from rshdb._limits import Limits
 from rshdb._tables.rotations import layout as layout
 
 from . import constants
-from .plan import Piece, Plan, floats
+from .plan import Piece, Plan
 
 
 def plan(limits: Limits) -> Plan:
-    arrays = {"wigner_delta": floats(layout.start(limits.wigner + 1))}
-    return Plan(arrays, [partial(_block, limits.wigner, l) for l in range(limits.wigner + 1)])
+    lengths = {"wigner_delta": layout.start(limits.wigner + 1)}
+    return Plan(lengths, [partial(_block, limits.wigner, l) for l in range(limits.wigner + 1)])
 
 
 def _block(limit: int, l: int) -> list[Piece]:

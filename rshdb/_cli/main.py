@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._conventions.known import CONVENTIONS
+from .._tables.subjects import SUBJECTS
 from .running import Parser, run
 
 _EXAMPLES = """examples:
@@ -14,10 +15,7 @@ _EXAMPLES = """examples:
   rshdb info full                        what a store holds, and how to cite it
 
 `rshdb COMMAND --help` has more. rshdb-build makes stores."""
-_EXPORTS = (
-    *("gaunt", "generalized", "dunlap", "wigner", "harmonics", "convention"),
-    *("cartesian", "cartesian-inverse", "cartesian-complex", "cartesian-exact"),
-)
+_EXPORTS = [name for subject in SUBJECTS.values() for name in subject.exports]
 
 
 def _add_store_options(parser: Parser) -> None:

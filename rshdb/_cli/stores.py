@@ -91,7 +91,7 @@ def warm(options: Namespace) -> None:
     from .._compute import cache, compile
 
     started = time.monotonic()
-    files = compile.warm_all()
+    files = compile.warm_all("rshdb._tables")
     if None in files:
         folders = " or ".join(map(str, cache.folders()))
         raise OSError(f"kernels cannot be saved in {folders}. Set NUMBA_CACHE_DIR to a folder you can write to.")

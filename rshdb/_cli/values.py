@@ -5,6 +5,7 @@ from argparse import Namespace
 from fractions import Fraction
 
 from .. import _arguments as check
+from .._conventions import shells
 from .._conventions.convention import Convention
 from .._database import open
 from .._exact import Root, polar_integral, real_integral, real_norm
@@ -41,7 +42,8 @@ def cartesian(options: Namespace) -> None:
     for m in convention.orders(l).tolist() if options.m is None else [options.m]:
         exact = db.cartesian.exact(l, m)
         terms = [
-            (row, exact.get(tuple(row[axis] for axis in convention._axes), Fraction(0))) for row in powers.tolist()
+            (row, exact.get(tuple(row[axis] for axis in shells.axes(convention)), Fraction(0)))
+            for row in powers.tolist()
         ]
         polynomial = _polynomial([term for term in terms if term[1]], options.latex)
         norm = closed_form(real_norm(l, m).times(_factor(convention, l, m)), options.latex)
@@ -52,7 +54,7 @@ def cartesian(options: Namespace) -> None:
 
 
 def _factor(convention: Convention, l: int, m: int) -> Root:
-    return convention._exact_scale(l).times(Root.of(int(convention._signs(l)[l + m])))
+    return shells.exact_factors(convention, l)[l + m]
 
 
 def _polynomial(terms: list[tuple[list[int], Fraction]], latex: bool) -> str:

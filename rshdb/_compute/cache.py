@@ -11,7 +11,6 @@ import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +23,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from .._version import __version__
+from .sources import fingerprint
 
 _HERE = Path(__file__).parent
 
@@ -37,18 +37,11 @@ def folders() -> list[Path]:
     return [_HERE / "__pycache__", Path(platformdirs.user_cache_dir("rshdb", appauthor=False))]
 
 
-@cache
-def _fingerprint(folder: Path) -> bytes:
-    """A hash of all source that a kernel in `folder` can call."""
-    files = sorted({file for place in (folder, _HERE, _HERE.parent / "_tables") for file in place.rglob("*.py")})
-    return hashlib.sha256(b"".join(file.read_bytes() for file in [*files, _HERE.parent / "_limits.py"])).digest()
-
-
 class DiskCache(NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self.file: Path | None = None  # where the kernel was found or saved
         self._name = f"{function.__module__}.{function.__name__}"
-        self._source = _fingerprint(Path(sys.modules[function.__module__].__file__ or "").parent)
+        self._source = fingerprint(Path(sys.modules[function.__module__].__file__ or ""))
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
         versions = __version__, sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__

@@ -3,9 +3,10 @@
 import importlib
 import os
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_type_hints
 
 import numba
 import numpy as np
@@ -13,28 +14,9 @@ from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
-from .._arguments import Array
 from .cache import DiskCache
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-# An annotation gives the element type, the number of axes, the layout, and whether the kernel only reads.
-# "real" stands for the float32 or float64 that a kernel is compiled for.
-Floats: TypeAlias = Annotated[Array, "float64", 1, "C", True]
-Floats2: TypeAlias = Annotated[Array, "float64", 2, "C", True]
-Floats3: TypeAlias = Annotated[Array, "float64", 3, "C", True]
-Ints: TypeAlias = Annotated[Array, "int64", 1, "C", True]
-Ints2: TypeAlias = Annotated[Array, "int64", 2, "C", True]
-Ints3: TypeAlias = Annotated[Array, "int64", 3, "C", True]
-Ints4: TypeAlias = Annotated[Array, "int64", 4, "C", True]
-Bytes: TypeAlias = Annotated[Array, "int8", 1, "C", True]
-StridedInts: TypeAlias = Annotated[Array, "int64", 1, "A", True]
-Rows: TypeAlias = Annotated[Array, "real", 2, "C", True]
-OutRows: TypeAlias = Annotated[Array, "real", 2, "C", False]
-OutReals: TypeAlias = Annotated[Array, "real", 1, "C", False]
-OutFloats: TypeAlias = Annotated[Array, "float64", 1, "C", False]
-OutInts: TypeAlias = Annotated[Array, "int64", 1, "C", False]
-OutBytes: TypeAlias = Annotated[Array, "uint8", 1, "C", False]
 
 # Without numba's run time (_nrt) a function counts no references, and fails to compile if it allocates.
 OPTIONS = {"error_model": "numpy", "_nrt": False}
@@ -55,19 +37,39 @@ def routine(function: F) -> F:
     return register_jitable(**OPTIONS)(function)
 
 
+_step_once = cache(step)
+
+
+def share(*functions: Callable[..., Any]) -> None:
+    """Make steps of functions whose own module must not import numba, such as a table's index arithmetic."""
+    for function in functions:
+        _step_once(function)
+
+
+def public(function: F) -> F:
+    """A function of `rshdb.jit`. It is compiled for whatever types its caller has."""
+    return numba.njit(nogil=True, **OPTIONS)(function)
+
+
+def public_inlined(function: F) -> F:
+    """The same for one that is too short to be worth a call."""
+    return numba.njit(nogil=True, forceinline=True, **OPTIONS)(function)
+
+
 class Kernel:
     """An entry point from Python. `kernel[np.float32](…)` picks a precision, and `kernel(…)` is float64.
 
-    A fixed signature means that read-only arrays and scalars of other types cause no new compilation.
+    A fixed signature means that read-only arrays and scalars of other types cause no new compilation. A parameter
+    can also be a named tuple whose fields are annotated in the same way, and whose arrays are read-only.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         self._hints = [hint for name, hint in function.__annotations__.items() if name != "return"]
-        self._compiled: dict[type, Callable[..., Any]] = {}
+        self._compiled: dict[type, Any] = {}
         self.__doc__ = function.__doc__
 
-    def __getitem__(self, real: type) -> Callable[..., Any]:
+    def __getitem__(self, real: type) -> Any:
         if compiled := self._compiled.get(real):
             return compiled
         with global_compiler_lock:
@@ -78,13 +80,29 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         return self[np.float64](*arguments)
 
+    def entry(self, real: type, last: Sequence[Any] = ()) -> Callable[..., Any]:
+        """The machine code without numba's check of every argument's type, which takes a microsecond or two.
+
+        The `last` arguments are checked here, once. The caller answers for the types of those before them.
+        """
+        (compiled,) = self[real].overloads.values()
+        wanted = compiled.signature.args
+        for value, kind in zip(last, wanted[len(wanted) - len(last) :], strict=True):
+            if not _fits(value, kind):
+                raise TypeError(f"the kernel {self._function.__name__} takes {kind}, not {numba.typeof(value)}")
+        return compiled.entry_point
+
+    def element_type(self, position: int, real: type) -> np.dtype[Any]:
+        """That of the array which is this argument."""
+        element = get_args(self._hints[position])[1]
+        return np.dtype(real if element == "real" else element)
+
     def warm(self) -> list[Path | None]:
         """Compile each precision, and return the files that hold them."""
         both = any("real" in get_args(hint) for hint in self._hints)
-        dispatchers: list[Any] = [self[real] for real in (np.float64, np.float32)[: 1 + both]]
-        return [dispatcher._cache.file for dispatcher in dispatchers]
+        return [self[real]._cache.file for real in (np.float64, np.float32)[: 1 + both]]
 
-    def _compile(self, real: type) -> Callable[..., Any]:
+    def _compile(self, real: type) -> Any:
         if numba.config.DISABLE_JIT:
             raise RuntimeError("rshdb's kernels use vector instructions and need numba: unset NUMBA_DISABLE_JIT")
         dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(self._function)
@@ -94,16 +112,31 @@ class Kernel:
         return dispatcher
 
 
-def warm_all() -> list[Path | None]:
-    names = [
-        module.name for module in pkgutil.walk_packages([str(Path(__file__).parents[1] / "_tables")], "rshdb._tables.")
-    ]
-    members = [value for name in names for value in vars(importlib.import_module(name)).values()]
+def warm_all(package: str) -> list[Path | None]:
+    """Compile every kernel in a package."""
+    modules = pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}.")
+    members = [value for module in modules for value in vars(importlib.import_module(module.name)).values()]
     return [file for kernel in dict.fromkeys(m for m in members if isinstance(m, Kernel)) for file in kernel.warm()]
 
 
 def _numba_type(hint: Any, real: type) -> Any:
     if hint in (int, float, bool):
         return {int: types.int64, float: types.float64, bool: types.boolean}[hint]
+    if isinstance(hint, type):
+        fields = get_type_hints(hint, include_extras=True).values()
+        return types.BaseTuple.from_types([_numba_type(field, real) for field in fields], hint)
     _, element, axes, layout, readonly = get_args(hint)
     return types.Array(getattr(types, real.__name__ if element == "real" else element), axes, layout, readonly)
+
+
+def _fits(value: Any, kind: Any) -> bool:
+    if isinstance(kind, types.BaseNamedTuple):
+        return isinstance(value, kind.instance_class) and all(map(_fits, value, kind.types))
+    if not isinstance(kind, types.Array):
+        return isinstance(value, int | float | np.number | np.bool_)
+    return (
+        isinstance(value, np.ndarray)
+        and (value.dtype.type, value.ndim) == (np.dtype(kind.dtype.name).type, kind.ndim)
+        and (value.flags.c_contiguous or kind.layout == "A")
+        and (value.flags.writeable or not kind.mutable)
+    )

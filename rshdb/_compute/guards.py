@@ -2,9 +2,13 @@
 
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.core.errors import TypingError
 from numba.extending import intrinsic
+
+from .compile import step
+from .pointers import at
 
 
 def _unchanged(result: Any, given: Any) -> Any:
@@ -40,3 +44,11 @@ buffer = _guard(1, _is_buffer, "a writable, C-contiguous float64 array")
 matrix_buffer = _guard(2, _is_buffer, "a writable, C-contiguous float64 array")
 integers = _guard(1, _is_signed, "an int32 or int64 array")
 integer_matrix = _guard(2, _is_signed, "an int32 or int64 array")
+
+
+@step
+def refuse(out: Any) -> bool:
+    """Fill a buffer with NaN."""
+    for i in range(out.size):
+        at(out, 0)[i] = np.nan
+    return False

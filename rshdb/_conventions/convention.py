@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import _arguments as check
 from .._arguments import Array
-from .._tables.cartesian.layout import lexical
+from .._basis import lexical
 
 if TYPE_CHECKING:
     from .._exact import Root
@@ -97,9 +97,6 @@ class Convention:
         """The position of a harmonic among those of the degrees 0, 1, 2, …"""
         l, m = check.harmonic(l, m)
         return l * l + int(self._slots(l)[m + l])
-
-    def _factor(self, l: int, m: int) -> float:
-        return float(self._signs(l)[l + m]) * self._scale(l)
 
     def _slots(self, l: int) -> Array:
         """The position in the shell of each m in -l..l."""

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _arguments as check
 from .._arguments import Array
-from .._releases.catalogue import BUNDLED, open_store
-from .._tables.cartesian.layout import count
+from .._basis import monomial_count as count
 from .convention import Convention
 from .known import resolve
+from .turning import shift_matrix
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -70,12 +71,11 @@ def _cartesian_shell(l: int, old: Convention, new: Convention) -> tuple[Array, A
 
 def _convert_turning(array: Array, ls: tuple[int, ...], old: Convention, new: Convention, axis: int) -> Array:
     """c·S(P_old r) = c'·S(P_new r), so c' = D(P_new P_oldᵀ) c in the standard order."""
-    from .._tables.rotations.table import Rotations
-
-    standard, store = resolve("standard"), open_store(BUNDLED)
-    if max(ls, default=0) > store.manifest.limits.wigner:
-        store = open_store(None)  # RSHDB_STORE may reach further
-    turn = np.eye(3)[list(new._axes)] @ np.eye(3)[list(old._axes)].T
+    standard, start = resolve("standard"), 0
+    forward = (old._axes[0] - new._axes[0]) % 3 == 1
     plain = np.moveaxis(_reorder(array, ls, old, standard, axis, False), axis, -1)
-    turned = np.moveaxis(Rotations(store, standard).rotate(plain, turn, ls=ls), -1, axis)
-    return _reorder(turned, ls, standard, new, axis, False)
+    matrix = lru_cache(8)(shift_matrix)
+    for l in ls:
+        shell = plain[..., start : (start := start + 2 * l + 1)]
+        shell[...] = shell @ (matrix(l).T if forward else matrix(l))
+    return _reorder(np.moveaxis(plain, -1, axis), ls, standard, new, axis, False)

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .._limits import LARGEST, Limits
+from .._limits import Limits
 from .._version import __version__
 from .faults import Damaged, Foreign, TooNew
 
@@ -96,7 +96,7 @@ def parse(attributes: Mapping[str, Any]) -> Manifest:
         and fields["convention"] == "standard"
         and isinstance(manifest.release, str | None)
         and isinstance(manifest.digest, str)
-        and manifest.limits.within(LARGEST)
+        and manifest.limits.are_sound()
         and all(_is_sound(name, spec) for name, spec in arrays.items())
     ):
         raise Damaged("the manifest holds impossible values")

@@ -67,12 +67,6 @@ class Store:
                 raise Damaged(f"the array {name} has the wrong type")
         return self._arrays[name]
 
-    def floats(self, name: str) -> StoredArray:
-        return self.array(name, "<f8")
-
-    def integers(self, name: str) -> StoredArray:
-        return self.array(name, "<i8")
-
     def chunks(self, name: str) -> Iterator[bytes]:
         """The chunks of an array, in bounded memory, checked against both its CRCs and its SHA-256."""
         import hashlib

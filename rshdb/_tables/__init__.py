@@ -1,4 +1,6 @@
-"""One reader for each table: it checks the arguments, applies the convention and calls the kernels.
+"""The mathematics: one folder for each subject, which `subjects.py` lists.
 
-Kernels are imported on first use, so that a scalar lookup does not pay for numba.
+In a folder, `about` says what the table is, `layout` where its values lie, `table` is the public class, `view` what
+compiled code is handed, and `jit` its part of `rshdb.jit`. The other files are named for what they compute. Kernels
+are imported on first use, so that a scalar lookup does not pay for numba.
 """

@@ -11,10 +11,11 @@ import numpy as np
 from .. import _arguments as check
 from .._arguments import Array
 from .._basis import labels
-from .._compute import batches
+from .._compute import batches, results
 from .._conventions.flat import flatten_defined
 from .._lazy import lazy
-from .harmonics.table import Harmonics
+from .harmonics.about import HARMONICS
+from .harmonics.table import Harmonics, checked_degree
 from .table import Table
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 class Expansions(Table):
     """The Rayleigh and Laplace expansions."""
 
-    _limit_name = "harmonics"
+    _subject = HARMONICS
 
     def plane_wave(
         self, k: ArrayLike, radii: ArrayLike, lmax: int, *, out: Array | None = None, threads: int = 1
@@ -35,13 +36,13 @@ class Expansions(Table):
         waves, distances = check.points(k, "k").astype(np.float64), check.numbers(radii, "radii")[..., None]
         if (distances < 0).any():
             raise ValueError(f"radii must not be negative, but one is {distances.min()}")
-        shape, lmax = batches.leading_shape(k=waves, radii=distances), self._harmonics._degree(lmax)
-        result, ls = batches.output(out, (*shape, (lmax + 1) ** 2), np.complex128), labels(lmax)[0]
+        shape, lmax = batches.leading_shape(k=waves, radii=distances), checked_degree(lmax)
+        result, ls = results.place(out, (*shape, (lmax + 1) ** 2), np.complex128), labels(lmax)[0]
         angular = self._harmonics.real(waves, lmax, threads=threads) * self._closure(lmax)
         arguments = _lengths(waves)[..., None] * distances
         radial = spherical_jn(np.arange(lmax + 1), np.where(arguments < 1e-300, 0, arguments))
         np.multiply((radial * np.array([1, 1j, -1, -1j])[np.arange(lmax + 1) % 4])[..., ls], angular, out=result)
-        return batches.deliver(result, out)
+        return results.deliver(result, out)
 
     def multipoles(
         self, charges: ArrayLike, xyz: ArrayLike, lmax: int, *, out: Array | None = None, threads: int = 1
@@ -64,11 +65,11 @@ class Expansions(Table):
         """Σ q / |r - r'| from the `multipoles`, at points farther from the origin than every charge."""
         (given, lmax), points = check.expansion(moments, "moments"), check.points(xyz)
         dtype = np.complex128 if given.dtype.kind == "c" else check.float_type(given, points)
-        result = batches.output(out, batches.leading_shape(moments=given, xyz=points), dtype)
+        result = results.place(out, batches.leading_shape(moments=given, xyz=points), dtype)
         r = _lengths(points.astype(np.float64))[..., None]
         if not r.all():
             raise ValueError("the multipole series has no value at the origin; give points outside the charges")
-        ls = labels(self._harmonics._degree(lmax))[0].astype(np.int32)
+        ls = labels(checked_degree(lmax))[0].astype(np.int32)
         weights = self._closure(lmax) / (2 * ls + 1)
         # S / r^(l+1) is the solid harmonic at the inverted point, over r. A typical r is the unit of length
         # meanwhile, so that no power of it overflows.
@@ -80,7 +81,7 @@ class Expansions(Table):
             for part in parts
         ]
         result[...] = (sums[0] + 1j * sums[1] if len(sums) > 1 else sums[0]) / r[..., 0]
-        return batches.deliver(result, out)
+        return results.deliver(result, out)
 
     @lazy
     def _harmonics(self) -> Harmonics:

@@ -1,7 +1,7 @@
-"""Where each value lies in a store's arrays: the index arithmetic of docs/format.md, one module a table.
+"""What each subject's `layout` shares. Those modules have the index arithmetic of docs/format.md.
 
-The builder, the readers and the kernels share these functions. Those that take only numbers and arrays
-are written so that both the interpreter and numba can run them. Nothing here imports numba.
+The builder, the readers and the kernels all call it. Functions that take only numbers and arrays are written so
+that both the interpreter and numba can run them.
 """
 
 # What a function that locates a value returns in place of a position.

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import build_tables
-from rshdb._limits import DUNLAP_CENTRES, LARGEST
-from rshdb._tables.dunlap.layout import RADIX, denominator
+from rshdb._tables.dunlap.layout import CENTRES, LARGEST, RADIX, denominator
 
 
 def test_a_block_of_six_centres_at_j_6_has_the_coefficients_of_its_polynomial(rng):
@@ -32,7 +31,7 @@ def test_the_largest_integers_are_exact_and_larger_ones_refused():
         build_tables.dunlap_block([[0, 32], [32, 0]])
 
 
-@pytest.mark.parametrize(("n", "limit"), list(zip(DUNLAP_CENTRES, LARGEST.dunlap, strict=True)))
+@pytest.mark.parametrize(("n", "limit"), list(zip(CENTRES, LARGEST, strict=True)))
 def test_within_the_largest_limits_one_float_division_gives_v(n, limit):
     """The numba and C readers rely on this."""
     assert limit < RADIX[n]

@@ -2,4 +2,4 @@
 
 from ..pickles import moved
 
-__getattr__ = moved(__name__, Cartesian="table", CartesianView="table")
+__getattr__ = moved(__name__, Cartesian="table", CartesianView="view")

@@ -8,15 +8,7 @@ A value of `cartesian_exact` is 2^l D in `words(limit)` words of a little-endian
 
 import math
 
-
-def count(l: int) -> int:
-    """The number of monomials of degree l."""
-    return (l + 1) * (l + 2) // 2
-
-
-def lexical(l: int) -> list[tuple[int, int, int]]:
-    """The exponents in the order xx, xy, xz, yy, yz, zz."""
-    return [(l - n, n - v, v) for n in range(l + 1) for v in range(n + 1)]
+from ..._basis import monomial_count as count
 
 
 def monomials(l: int, m: int) -> list[tuple[int, int, int]]:

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ... import _arguments as check
 from ..._arguments import Array
+from ..._conventions import shells
+from ..._conventions.convention import Convention
 from ..._conventions.flat import flatten_defined
 from ..._exact import Root, real_norm
+from ..._store.store import Store
 from ..table import Table, memoised
-from . import layout as layout
+from . import layout
+from .about import CARTESIAN
+from .sparse import Sparse, block_diagonal
+from .view import CartesianView
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -22,17 +27,10 @@ if TYPE_CHECKING:
 _ONE = Root(Fraction(1))
 
 
-class CartesianView(NamedTuple):
-    lmax: int
-    starts: Array
-    values: Array
-    slots: Array
-
-
 class Cartesian(Table):
     """Between pure shells r^l S and Cartesian ones, which have ncart = (l+1)(l+2)/2 functions."""
 
-    _limit_name = "cartesian"
+    _subject = CARTESIAN
 
     def powers(self, l: int) -> Array:
         """The exponents of x, y and z in each Cartesian function: (ncart, 3)."""
@@ -40,13 +38,13 @@ class Cartesian(Table):
 
     def matrix(self, l: int) -> Array:
         """C, with pure = cartesian @ C: (ncart, 2l+1)."""
-        return self._matrix(self._degree(l))[0].copy()
+        return self._matrix(self._degree(l)).copy()
 
     def complex(self, l: int) -> Array:
         """The same for r^l Y, by rising m. Only the Cartesian side follows the convention."""
         l = self._degree(l)
         parts = self._unpack("cartesian_complex", layout.start(l), l, [(l, m) for m in range(-l, l + 1)], (0, 1, 2)).T
-        parts /= self._scales(l)[:, None]
+        parts /= scales(self._convention, l)[:, None]
         m = np.arange(-l, l + 1)
         phase = np.where(m > 0, (-1.0) ** m, 1.0)
         return parts[:, l + abs(m)] * phase + 1j * (parts[:, l - abs(m)] * phase * np.sign(m)) + 0.0
@@ -57,19 +55,23 @@ class Cartesian(Table):
         Its rows are for r^l S(l',m) with l' = l, then l-2, and so on. The first 2l+1 are a left inverse of C.
         """
         l, convention = self._degree(l), self._convention
-        rows = self._unpack("cartesian_inverse", layout.inverse_start(l), l, layout.inverse_rows(l), convention._axes)
-        shells, start = [], 0
+        rows = self._unpack(
+            "cartesian_inverse", layout.inverse_start(l), l, layout.inverse_rows(l), shells.axes(convention)
+        )
+        blocks, start = [], 0
         for lower in range(l, -1, -2):
-            shells.append(rows[start + lower + convention.orders(lower)] / convention.factors(lower)[:, None])
+            blocks.append(rows[start + lower + convention.orders(lower)] / convention.factors(lower)[:, None])
             start += 2 * lower + 1
-        return np.concatenate(shells) / [float(scale.inverse()) for scale in convention._cartesian_scales(l)] + 0.0
+        return (
+            np.concatenate(blocks) / [float(scale.inverse()) for scale in shells.cartesian_factors(convention, l)] + 0.0
+        )
 
     def exact(self, l: int, m: int) -> dict[tuple[int, int, int], Fraction]:
         """The non-zero D(t,u,v) of Ribaldone and Desmarais (2024): unnormalised, and in no convention but theirs."""
         l, m = check.harmonic(l, m)
         words, monomials = layout.words(self._limit), layout.monomials(self._degree(l), m)
         start = (layout.start(l) + (l + m) * layout.width(l)) * words
-        rows = self._store.integers("cartesian_exact").require(start, start + len(monomials) * words).reshape(-1, words)
+        rows = self._array("cartesian_exact").require(start, start + len(monomials) * words).reshape(-1, words)
         numerators = [int.from_bytes(row.tobytes(), "little", signed=True) for row in rows]
         return {powers: Fraction(n, 2**l) for powers, n in sorted(zip(monomials, numerators, strict=True))[::-1] if n}
 
@@ -96,7 +98,7 @@ class Cartesian(Table):
 
     def view(self, lmax: int) -> CartesianView:
         """The argument of `rshdb.jit.cartesian` and `cartesian_matrix`, for the degrees 0 to lmax."""
-        matrices = [self._matrix(l)[0].ravel() for l in range(self._degree(lmax) + 1)]
+        matrices = [self._matrix(l).ravel() for l in range(self._degree(lmax) + 1)]
         starts, values = np.cumsum([0, *map(len, matrices)], dtype=np.int64), np.concatenate(matrices)
         starts.flags.writeable = values.flags.writeable = False
         return CartesianView(
@@ -104,12 +106,7 @@ class Cartesian(Table):
         )
 
     def _degree(self, l: int) -> int:
-        l = check.degree(l)
-        self._require(l, f"a Cartesian shell of the degree {l}")
-        return l
-
-    def _scales(self, l: int) -> Array:
-        return np.array([float(scale) for scale in self._convention._cartesian_scales(l)])
+        return checked_degree(self._store, l)
 
     def _places(self, l: int, axes: tuple[int, ...]) -> dict[tuple[int, ...], int]:
         """Where the convention puts each monomial of the standard axes."""
@@ -117,7 +114,7 @@ class Cartesian(Table):
 
     def _unpack(self, name: str, start: int, l: int, rows: list[tuple[int, int]], axes: tuple[int, ...]) -> Array:
         """Stored rows with all their zeros, and the monomials in the convention's order."""
-        packed = self._store.floats(name).require(start, start + len(rows) * layout.width(l)).reshape(len(rows), -1)
+        packed = self._array(name).require(start, start + len(rows) * layout.width(l)).reshape(len(rows), -1)
         places, dense = self._places(l, axes), np.zeros((len(rows), layout.count(l)))
         for row, (_, m) in enumerate(rows):
             columns = [places[powers] for powers in layout.monomials(l, m)]
@@ -125,43 +122,30 @@ class Cartesian(Table):
         return dense
 
     @memoised
-    def _matrix(self, l: int) -> tuple[Array]:
-        convention = self._convention
-        orders, scales, norm = (convention.orders(l), convention._cartesian_scales(l), convention._exact_scale(l))
-        if all(scale == _ONE for scale in (norm, *scales)):
-            rows = self._unpack(
-                "cartesian_real", layout.start(l), l, [(l, m) for m in range(-l, l + 1)], convention._axes
-            )
+    def _matrix(self, l: int) -> Array:
+        convention, axes = self._convention, shells.axes(self._convention)
+        pure, monomial = shells.exact_factors(convention, l), shells.cartesian_factors(convention, l)
+        if all(scale == _ONE for scale in monomial) and all(scale.times(scale) == _ONE for scale in pure):
+            rows = self._unpack("cartesian_real", layout.start(l), l, [(l, m) for m in range(-l, l + 1)], axes)
+            rows *= shells.factors(convention, l)[:, None]
         else:  # scale the exact values, so that there is one rounding in any convention
-            rows, places = np.zeros((2 * l + 1, len(scales))), self._places(l, convention._axes)
+            rows, places = np.zeros((2 * l + 1, len(monomial))), self._places(l, axes)
             for m in range(-l, l + 1):
-                factor = real_norm(l, m).times(norm)
+                factor = real_norm(l, m).times(pure[l + m])
                 for powers, value in self.exact(l, m).items():
-                    rows[l + m, places[powers]] = float(
-                        Root.of(value).times(factor).times(scales[places[powers]].inverse())
-                    )
-        return (np.ascontiguousarray((rows * convention._signs(l)[:, None])[l + orders].T) + 0.0,)
+                    place = places[powers]
+                    rows[l + m, place] = float(Root.of(value).times(factor).times(monomial[place].inverse()))
+        return np.ascontiguousarray(rows[l + convention.orders(l)].T) + 0.0
 
     @memoised
-    def _shell_terms(self, l: int, to_spherical: bool) -> tuple[Array, Array, Array]:
-        matrix = self._matrix(l)[0].T if to_spherical else self._matrix(l)[0]
-        return np.count_nonzero(matrix, axis=1), np.nonzero(matrix)[1], matrix[matrix != 0]
-
-    @memoised
-    def _sparse(self, ls: tuple[int, ...], to_spherical: bool) -> tuple[Array, Array, Array]:
-        """The block-diagonal matrix of all shells, as CSR."""
-        counts, columns, values, start = [np.zeros(1, np.int64)], [np.zeros(0, np.int64)], [np.zeros(0)], 0
-        for l in ls:
-            terms = self._shell_terms(l, to_spherical)
-            counts.append(terms[0])
-            columns.append(terms[1] + start)
-            values.append(terms[2])
-            start += layout.count(l) if to_spherical else 2 * l + 1
-        return np.concatenate(counts).cumsum(), np.concatenate(columns), np.concatenate(values)
+    def _sparse(self, ls: tuple[int, ...], to_spherical: bool) -> Sparse:
+        return block_diagonal({l: self._matrix(l).T if to_spherical else self._matrix(l) for l in set(ls)}, ls)
 
     def _transform(
         self, array: Array, ls: ArrayLike, axes: list[int], to_spherical: bool, out: Array | None, threads: int
     ) -> Array:
+        from .shells import apply
+
         degrees = check.degrees(ls)
         self._degree(max(degrees, default=0))
         if len(set(axes)) != len(axes) or not axes:
@@ -172,23 +156,16 @@ class Cartesian(Table):
         matrix = self._sparse(degrees, to_spherical)
         *others, last = sorted(axes)  # the last axis is the slowest, so it waits until the array has shrunk
         for axis in others:
-            array = _apply(matrix, array, axis, None, threads)
-        return _apply(matrix, array, last, out, threads)
+            array = apply(matrix, array, axis, None, threads)
+        return apply(matrix, array, last, out, threads)
 
 
-def _apply(matrix: tuple[Array, Array, Array], array: Array, axis: int, out: Array | None, threads: int) -> Array:
-    from ..._compute import batches
-    from .shells import transform
+def checked_degree(store: Store, l: int) -> int:
+    l = check.degree(l)
+    CARTESIAN.require(store, l, f"a Cartesian shell of the degree {l}")
+    return l
 
-    real, size = check.float_type(array), len(matrix[0]) - 1
-    dtype = np.complex128 if array.dtype.kind == "c" else real
-    result = batches.output(out, (*array.shape[:axis], size, *array.shape[axis + 1 :]), dtype, array)
-    outer = math.prod(array.shape[:axis]) if result.size else 0
-    source = np.require(array, dtype, ["C", "A"]).reshape(outer, array.size // max(1, outer)).view(real)
-    rows, kernel = result.reshape(outer, result.size // max(1, outer)).view(real), transform[real]
 
-    def work(start: int, stop: int) -> None:
-        kernel(source[start:stop], rows[start:stop], rows.shape[1] // size, *matrix)
-
-    batches.run(work, [], outer, rows.shape[1], threads)
-    return batches.deliver(result, out)
+def scales(convention: Convention, l: int) -> Array:
+    """What the monomial at each position of a shell is multiplied by."""
+    return np.array([float(scale) for scale in shells.cartesian_factors(convention, l)])

@@ -2,4 +2,4 @@
 
 from ..pickles import moved
 
-__getattr__ = moved(__name__, Dunlap="table", DunlapView="table")
+__getattr__ = moved(__name__, Dunlap="table", DunlapView="view")

@@ -4,9 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._compute.compile import routine, step
-from ..layouts import dunlap
+from ..._compute.compile import routine, share, step
 from ..positions import OUTSIDE, ZERO
+from . import layout
+
+share(layout.row_sum, layout.digit, layout.sorted_centres, layout.key, layout.probe, layout.find)
+share(layout.cell, layout.locate)
 
 
 @routine
@@ -19,9 +22,9 @@ def find(limits: Any, entries: Any, k: Any) -> tuple[int, int]:
         for b in range(n):
             if not 0 <= k[a, b] == k[b, a] <= (limits[n] if a != b else 0):
                 return OUTSIDE, 0
-        if dunlap.row_sum(k, n, a) > limits[n]:
+        if layout.row_sum(k, n, a) > limits[n]:
             return OUTSIDE, 0
-    return dunlap.find(entries, k, n)
+    return layout.find(entries, k, n)
 
 
 @step
@@ -37,7 +40,7 @@ def _denominator(k: Any) -> float:
 
 @step
 def _integer(mask: Any, values: Any, cell: int) -> float:
-    found = dunlap.locate(mask, cell)
+    found = layout.locate(mask, cell)
     return float(values[found]) if 0 <= found < len(values) else 0.0 if found == ZERO else np.nan
 
 
@@ -45,15 +48,15 @@ def _integer(mask: Any, values: Any, cell: int) -> float:
 def value(mask: Any, values: Any, k: Any, first: int, centres: int, m: Any) -> float:
     total = 0
     for a in range(len(k)):
-        if not -dunlap.row_sum(k, len(k), a) <= m[a] <= dunlap.row_sum(k, len(k), a):
+        if not -layout.row_sum(k, len(k), a) <= m[a] <= layout.row_sum(k, len(k), a):
             return np.nan
         total += m[a]
-    return 0.0 if total else _integer(mask, values, first + dunlap.cell(k, len(k), centres, m)) / _denominator(k) + 0.0
+    return 0.0 if total else _integer(mask, values, first + layout.cell(k, len(k), centres, m)) / _denominator(k) + 0.0
 
 
 @step
 def _sum_or_zero(k: Any, a: int) -> int:
-    return dunlap.row_sum(k, len(k), a) if a < len(k) - 1 else 0
+    return layout.row_sum(k, len(k), a) if a < len(k) - 1 else 0
 
 
 @step
@@ -61,7 +64,7 @@ def block(mask: Any, values: Any, k: Any, first: int, centres: int, out: Any) ->
     """False if `out` is too short."""
     n, denominator, place = len(k), _denominator(k), 0
     j = _sum_or_zero(k, 0), _sum_or_zero(k, 1), _sum_or_zero(k, 2), _sum_or_zero(k, 3), _sum_or_zero(k, 4)
-    last = dunlap.row_sum(k, n, n - 1)
+    last = layout.row_sum(k, n, n - 1)
     for a in range(-j[0], j[0] + 1):
         for b in range(-j[1], j[1] + 1):
             for c in range(-j[2], j[2] + 1):
@@ -72,7 +75,7 @@ def block(mask: Any, values: Any, k: Any, first: int, centres: int, out: Any) ->
                         rest = -a - b - c - d - e
                         m = a, b, c if n > 3 else rest, d if n > 4 else rest, e if n > 5 else rest, rest
                         inside = abs(rest) <= last
-                        integer = _integer(mask, values, first + dunlap.cell(k, n, centres, m)) if inside else 0.0
+                        integer = _integer(mask, values, first + layout.cell(k, n, centres, m)) if inside else 0.0
                         out[place] = integer / denominator + 0.0
                         place += 1
     return True

@@ -18,6 +18,8 @@ import numpy as np
 from ..._arguments import Array
 from ..positions import OUTSIDE, ZERO
 
+CENTRES = (3, 4, 5, 6)
+LARGEST = (21, 12, 8, 5)
 RADIX = (0, 0, 0, 32, 16, 16, 8)  # by number of centres; each exceeds the largest limit
 EMPTY = 0  # the key of an unused entry
 
@@ -61,6 +63,14 @@ def denominator(k: Array) -> int:
     """I / V = (-2)^Λ Π k_ab!"""
     pairs = [value for a, row in enumerate(k.tolist()) for value in row[a + 1 :]]
     return (-2) ** sum(pairs) * math.prod(map(math.factorial, pairs))
+
+
+def divide(integers: Array, k: Array) -> Array:
+    """V from I, correctly rounded."""
+    divisor = denominator(k)
+    if float(divisor) == divisor and abs(integers).max() <= 2**53:
+        return integers / float(divisor) + 0.0
+    return (integers.astype(object) / divisor).astype(np.float64) + 0.0
 
 
 def row_sum(k: Any, n: int, a: int) -> int:

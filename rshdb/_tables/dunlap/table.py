@@ -5,27 +5,22 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ... import _arguments as check
 from ..._arguments import Array
 from ..._lazy import lazy
-from ..._limits import DUNLAP_CENTRES
 from ..positions import ZERO
 from ..table import Table, memoised
-from . import layout as layout
+from . import layout
+from .about import DUNLAP
+from .layout import divide
+from .view import DunlapView
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-
-class DunlapView(NamedTuple):
-    limits: Array
-    entries: Array
-    mask: Array
-    values: Array
 
 
 class Dunlap(Table):
@@ -35,7 +30,7 @@ class Dunlap(Table):
     The coefficients belong to Dunlap's complex solid harmonics, so no convention applies.
     """
 
-    _limit_name = "dunlap"
+    _subject = DUNLAP
 
     def couplings(self, j: ArrayLike) -> Array:
         """Every k with the row sums `j`, in lexicographic order: (count, n, n)."""
@@ -125,26 +120,28 @@ class Dunlap(Table):
             limits = [min(limit, lmax) for limit in limits]
         by_centres = np.array([-1, -1, -1, *limits], np.int64)
         by_centres.flags.writeable = False
-        return DunlapView(by_centres, self._index, self._mask, self._store.integers("dunlap_values").whole(-1))
+        return DunlapView(by_centres, self._index, self._mask, self._array("dunlap_values").whole(-1))
 
     @lazy
     def _index(self) -> Array:
-        return self._store.integers("dunlap_index").whole(-1, 3)
+        return self._array("dunlap_index").whole(-1, 3)
 
     @lazy
     def _mask(self) -> Array:
-        return self._store.integers("dunlap_mask").whole(-1, 2)
+        return self._array("dunlap_mask").whole(-1, 2)
 
     def _values(self, start: int, count: int) -> Array:
-        return self._store.integers("dunlap_values").require(start, start + count)
+        return self._array("dunlap_values").require(start, start + count)
 
     def _check_limit(self, j: Sequence[int]) -> None:
-        if len(j) > DUNLAP_CENTRES[-1]:
+        if len(j) > layout.CENTRES[-1]:
             raise ValueError(f"stores hold up to 6 centres, not {len(j)}; build_tables.dunlap_block computes any block")
-        place = DUNLAP_CENTRES.index(max(3, len(j)))
+        place = layout.CENTRES.index(max(3, len(j)))
         if max(j) > self._limit[place]:
             needed = (*self._limit[:place], max(j), *self._limit[place + 1 :])
-            error = self._past_limit(needed, f"the {DUNLAP_CENTRES[place]}-j coefficient with j={tuple(j)}")
+            error = DUNLAP.past_limit(
+                self._store, needed, f"the {layout.CENTRES[place]}-j coefficient with j={tuple(j)}"
+            )
             raise type(error)(f"{error} build_tables.dunlap_couplings and dunlap_block need no store.")
 
     def _find(self, k: Array) -> tuple[Array, int, int]:
@@ -153,14 +150,14 @@ class Dunlap(Table):
         k = np.pad(k, (0, 1)) if len(k) == 2 else k
         first, centres = layout.find(self._index, k, len(k))
         if first < 0 or sorted(layout.digit(centres, c) for c in range(len(k))) != list(range(len(k))):
-            self._store.integers("dunlap_index").inconsistent()
+            self._array("dunlap_index").inconsistent()
         return k, int(first), int(centres)
 
     def _integers(self, matrix: Array) -> Array:
         k, first, centres = self._find(matrix)
         j, stored = k.sum(axis=1).tolist(), [layout.digit(centres, c) for c in range(len(k))]
         count = math.prod(2 * j[a] + 1 for a in stored[:-1]) // 2 + 1
-        words = self._store.integers("dunlap_mask").require(first // 32 * 2, (first + count + 31) // 32 * 2)
+        words = self._array("dunlap_mask").require(first // 32 * 2, (first + count + 31) // 32 * 2)
         inside = np.unpackbits(words[::2].astype("<u4").view(np.uint8), count=count, bitorder="little").view(bool)
         half = np.zeros(count, np.int64)
         half[inside] = self._values(int(words[1]), int(inside.sum()))
@@ -201,14 +198,6 @@ def check_coupling(k: ArrayLike) -> Array:
     if (matrix != matrix.T).any() or matrix.diagonal().any() or not 0 <= matrix.min() <= matrix.max() < 2**40:
         raise ValueError(f"k must be symmetric and non-negative, with a zero diagonal, not {matrix.tolist()}")
     return matrix
-
-
-def divide(integers: Array, k: Array) -> Array:
-    """V from I, correctly rounded."""
-    denominator = layout.denominator(k)
-    if float(denominator) == denominator and abs(integers).max() <= 2**53:
-        return integers / float(denominator) + 0.0
-    return (integers.astype(object) / denominator).astype(np.float64) + 0.0
 
 
 def _solid_harmonics(point: Array, lmax: int) -> Array:

@@ -5,22 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ..._compute.compile import Bytes, Floats, Ints, Ints3, Kernel, OutBytes, OutFloats, OutInts, StridedInts, step
+from ..._compute.arrays import Bytes, Floats, Ints, Ints3, OutBytes, OutFloats, OutInts, StridedInts
+from ..._compute.compile import Kernel, share, step
 from ..._compute.pointers import at
-from ..layouts import gaunt
+from ..indices import HUGE, factor, possible
 from ..positions import OUTSIDE, ZERO
+from . import layout
 
 # What `lookup` returns besides the number of a row that it cannot serve.
 DONE, UNCHECKED = -1, -2
 WANTED = 2
 REAL, COMPLEX, BRA_KET = range(3)
 _LOW = 2**32 - 1
-HUGE = 2**60  # sums of a few degrees below this cannot overflow
 
-
-@step
-def possible(l: int, m: int, lmax: int) -> bool:
-    return bool((np.uint64(l) <= np.uint64(lmax)) & (np.uint64(m + l) <= np.uint64(2 * l)))
+share(layout.offset, layout.locate_sorted, layout.real_sign, layout.complex_value, layout.product_orders)
 
 
 @step
@@ -43,13 +41,8 @@ def position(index: Any, size: int, lmax: int, l1: int, m1: int, l2: int, m2: in
     p, q = _sort(p, q)
     q, r = _sort(q, r)
     p, q = _sort(p, q)
-    found = gaunt.locate_sorted(index, lmax, p >> 32, p & _LOW, q >> 32, q & _LOW, r >> 32, r & _LOW)
+    found = layout.locate_sorted(index, lmax, p >> 32, p & _LOW, q >> 32, q & _LOW, r >> 32, r & _LOW)
     return found if ZERO <= found < size else OUTSIDE
-
-
-@step
-def factor(factors: Any, l: int, m: int) -> float:
-    return at(factors, l * (l + 1))[m]
 
 
 @step
@@ -58,7 +51,7 @@ def standard(index: Any, values: Any, lmax: int, l1: int, m1: int, l2: int, m2: 
     found = position(index, len(values), lmax, l1, m1, l2, m2, l3, m3)
     if found < 0:
         return 0.0 if found == ZERO else np.nan
-    return gaunt.real_sign(m1, m2, m3) * at(values, found)[0]
+    return layout.real_sign(m1, m2, m3) * at(values, found)[0]
 
 
 @step
@@ -70,7 +63,7 @@ def value(
     if found < 0:
         return 0.0 if found == ZERO else np.nan
     weight = factor(factors, l1, m1) * factor(factors, l2, m2) * factor(factors, l3, m3)
-    return weight * (gaunt.real_sign(m1, m2, m3) * at(values, found)[0]) + 0.0
+    return weight * (layout.real_sign(m1, m2, m3) * at(values, found)[0]) + 0.0
 
 
 @step
@@ -78,7 +71,7 @@ def terms(
     index: Any, values: Any, lmax: int, factors: Any, l1: int, m1: int, l2: int, m2: int, ls: Any, ms: Any, out: Any
 ) -> int:
     """Write the non-zero terms of a product, by rising l and m. There are at most 2 min(l1,l2) + 2."""
-    low, high = gaunt.product_orders(m1, m2)
+    low, high = layout.product_orders(m1, m2)
     weight, count = factor(factors, l1, m1) * factor(factors, l2, m2), 0
     for l in range(abs(l1 - l2), l1 + l2 + 1, 2):
         for m in range(low, high + 1, max(1, high - low)):
@@ -127,11 +120,11 @@ def lookup(
         value = at(values, found)[0]
         if kind == REAL:
             weight = factor(factors, l1[i], a) * factor(factors, l2[i], b) * factor(factors, l3[i], c)
-            out[i] = weight * (gaunt.real_sign(a, b, c) * value) + 0.0
+            out[i] = weight * (layout.real_sign(a, b, c) * value) + 0.0
             if math.isnan(weight):  # the convention does not define one of the degrees
                 return i
         else:
-            value = gaunt.complex_value(value, ulps[found], -a if kind == BRA_KET else a, b, c)
+            value = layout.complex_value(value, ulps[found], -a if kind == BRA_KET else a, b, c)
             out[i] = 0.0 - value if kind == BRA_KET and a & 1 else value
     return status
 
@@ -144,7 +137,7 @@ def block(
     for m1 in range(-l1, l1 + 1):
         for m2 in range(-l2, l2 + 1):
             row = (slots[l1 * (l1 + 1) + m1] - l1 * l1) * (2 * l2 + 1) + slots[l2 * (l2 + 1) + m2] - l2 * l2
-            for m3 in gaunt.product_orders(m1, m2):
+            for m3 in layout.product_orders(m1, m2):
                 if abs(m3) <= l3:
                     place = row * (2 * l3 + 1) + slots[l3 * (l3 + 1) + m3] - l3 * l3
                     out[place] = value(index, values, len(index) - 1, factors, l1, m1, l2, m2, l3, m3)

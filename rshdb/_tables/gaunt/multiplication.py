@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..._compute.compile import Floats, Floats2, Ints, Kernel, OutFloats, OutRows, Rows, step
+from ..._compute.arrays import Floats, Floats2, Ints, OutFloats, OutRows, Rows
+from ..._compute.compile import Kernel, step
 from ..._compute.pointers import at
 from ..._compute.tiles import batch, load_rows, store_rows
 from ..._compute.vectors import LANES, filled, vectors

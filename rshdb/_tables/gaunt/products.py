@@ -9,17 +9,17 @@ import numpy as np
 from ... import _arguments as check
 from ..._arguments import Array
 from ..._basis import labels
-from ..._compute import batches
-from ..._compute.batches import operand
+from ..._compute import batches, results
 from ..._conventions.flat import flatten, flatten_defined
 from ..._conventions.known import resolve
 from ..harmonics.table import Harmonics
 from ..positions import ZERO
 from ..table import Table, memoised
-from . import layout as layout
+from . import layout
 from . import multiplication as kernels
+from .about import GAUNT
 from .integrals import block, product_rows
-from .table import arrays, make_view
+from .view import arrays, make_view
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -30,7 +30,7 @@ _TABLE_COST = 8000
 
 
 class Products(Table):
-    _limit_name = "gaunt"
+    _subject = GAUNT
 
     def block(self, l1: int, l2: int, l3: int) -> Array:
         shape, tables = self._triple(l1, l2, l3)
@@ -53,30 +53,20 @@ class Products(Table):
         return matrix
 
     def multiply(self, a: Any, b: Any, lmax: int | None, out: Any, threads: int) -> Array:
-        if threads == 1 and out is None and batches.plain(a) and batches.plain(b) and a.shape == b.shape:
-            degree = check.degree_of(a, "a")
-            top = 2 * degree if lmax is None else check.degree(lmax, "lmax")
-            return batches.call(self._method(degree, degree, top, np.float64), a, b[None] if b.ndim == 1 else b)
         (long, la), (short, lb) = check.expansion(a, "a"), check.expansion(b, "b")
-        shape = batches.leading_shape(a=long, b=short)
         if long.dtype.kind == "c":
             return self._multiply_complex(long, short, lmax, out, threads)
         if short.dtype.kind == "c":
             return batches.by_parts(lambda part: self.multiply(long, part, lmax, None, threads), short, out)
-        if la < lb:
-            long, la, short, lb = short, lb, long, la
-        lmax = la + lb if lmax is None else check.degree(lmax, "lmax")
-        real = check.float_type(long, short)
-        kernel, size, room, tables = self._method(la, lb, lmax, real)
-        result = batches.output(out, (*shape, size), real, long, short)
-        inputs = operand(long, shape, real), operand(short, shape, real)
-        batches.apply(kernel, inputs, (result.reshape(-1, size),), room, tables, threads)
-        return batches.deliver(result, out)
+        method = self._method(
+            la, lb, la + lb if lmax is None else check.degree(lmax, "lmax"), check.float_type(long, short)
+        )
+        return batches.evaluate(method, (long, short) if la >= lb else (short, long), out, threads)
 
     def _multiply_complex(self, a: Array, b: Array, lmax: int | None, out: Any, threads: int) -> Array:
         real, imaginary = (self.multiply(part.astype(np.float64), b, lmax, None, threads) for part in (a.real, a.imag))
-        result = batches.output(out, real.shape, np.complex128)
-        return batches.deliver(np.add(real, 1j * imaginary, out=result), out)
+        result = results.place(out, real.shape, np.complex128)
+        return results.deliver(np.add(real, 1j * imaginary, out=result), out)
 
     def _rows(self, first: Array, second: Array, degree: int, lmax: int) -> tuple[Array, Array, Array]:
         """CSR rows, up to lmax, for the products of the functions in the slots `first` and `second`."""
@@ -105,18 +95,19 @@ class Products(Table):
         for l in ls:
             self._convention.orders(l)  # refuses an undefined degree
         real.require(start, start + layout.offset(middle, high, low, min(middle, high - low)) + 1)
-        return shape, (index, real.values, *(part[:] for part in flatten(self._convention, high)))
+        return shape, (index, real.values, *flatten(self._convention, high))
 
     @memoised
     def _method(self, la: int, lb: int, lmax: int, real: type) -> batches.Method:
+        names, la, lb = "ab" if la >= lb else "ba", max(la, lb), min(la, lb)
         self._require(la, "a product of expansions this long")
         if lmax > 2 * self._limit:
             self._require(-(-lmax // 2), f"a product up to the degree {lmax}")
         long, short, size, top = (la + 1) ** 2, (lb + 1) ** 2, (lmax + 1) ** 2, min(lmax, la + lb)
         room = size + long + short + 4 * (la + lb + 1)
         if long * short * (lb + 1) <= _TABLE_COST:
-            return kernels.by_table[real], size, room, self._table(la, lb, top)
-        return kernels.on_grid[real], size, room, self._grid(la, lb, top)
+            return batches.Method(kernels.by_table, real, names, [(size,)], room, self._table(la, lb, top))
+        return batches.Method(kernels.on_grid, real, names, [(size,)], room, self._grid(la, lb, top))
 
     @memoised
     def _table(self, la: int, lb: int, lmax: int) -> tuple[Array, Array, Array]:

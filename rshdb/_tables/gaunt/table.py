@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ... import _arguments as check
 from ..._arguments import Array
 from ..._conventions.convention import Convention
-from ..._conventions.flat import flatten, flatten_defined
+from ..._conventions.flat import flatten, term_arrays
 from ..._lazy import lazy
 from ..._store.array import StoredArray
 from ..._store.store import Store
 from ..positions import OUTSIDE, ZERO
 from ..table import Table
-from . import layout as layout
+from . import layout
+from .about import GAUNT
 from .layout import locate, real_sign
+from .view import GauntView, arrays, make_view
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -31,18 +33,10 @@ if TYPE_CHECKING:
 _REMEMBERED = 16
 
 
-class GauntView(NamedTuple):
-    lmax: int
-    starts: Array
-    values: Array
-    factors: Array
-    slots: Array
-
-
 class Gaunt(Table):
     """Integrals of three harmonics, and products of two. The two smaller degrees must be within the limit."""
 
-    _limit_name = "gaunt"
+    _subject = GAUNT
 
     def __init__(self, store: Store, convention: Convention) -> None:
         super().__init__(store, convention)
@@ -135,7 +129,7 @@ class Gaunt(Table):
 
     @lazy
     def _ulps(self) -> StoredArray:
-        return self._store.array("gaunt_ulps", "|i1")
+        return self._array("gaunt_ulps")
 
     @lazy
     def _products(self) -> Products:
@@ -178,24 +172,3 @@ def _are_scalars(arguments: tuple[ArrayLike, ...]) -> bool:
 
 def _triple(arguments: tuple[Any, ...]) -> tuple[int, int, int, int, int, int]:
     return *check.harmonic(*arguments[:2]), *check.harmonic(*arguments[2:4]), *check.harmonic(*arguments[4:])
-
-
-def term_arrays(terms: list[tuple[int, int, float]], convention: Convention) -> tuple[Array, Array, Array]:
-    """Terms (l, m, value) as three arrays, in the convention's order."""
-    ls, ms, values = (np.array([term[n] for term in terms], kind) for n, kind in enumerate((np.int64, np.int64, float)))
-    order = np.argsort(flatten(convention, int(ls.max(initial=0))).slots[ls * (ls + 1) + ms])
-    return ls[order], ms[order], values[order]
-
-
-def arrays(store: Store) -> tuple[Array, StoredArray]:
-    """The index, checked, and the real values, not yet checked."""
-    index = store.integers("gaunt_index").whole(*layout.index_shape(store.manifest.limits.gaunt))
-    return index, store.floats("gaunt_real")
-
-
-def make_view(store: Store, convention: Convention, lmax: int) -> GauntView:
-    index, real = arrays(store)
-    flatten_defined(convention, lmax)
-    slots, factors = flatten(convention, 2 * lmax)
-    size = int(index[lmax + 1, 0, 0]) if lmax + 1 < len(index) else len(real.values)
-    return GauntView(lmax, index, real.require(0, size), factors, slots)

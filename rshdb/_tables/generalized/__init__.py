@@ -2,4 +2,4 @@
 
 from ..pickles import moved
 
-__getattr__ = moved(__name__, GeneralizedGaunt="table", GeneralizedGauntView="table")
+__getattr__ = moved(__name__, GeneralizedGaunt="table", GeneralizedGauntView="view")

@@ -6,35 +6,30 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ... import _arguments as check
 from ..._arguments import Array
-from ..._conventions.flat import flatten, flatten_defined
+from ..._conventions import shells
+from ..._conventions.flat import flatten, flatten_defined, term_arrays
+from ..._conventions.known import resolve
 from ..._exact import azimuthal_integral
 from ..._lazy import lazy
+from ..gaunt.about import GAUNT
 from ..gaunt.layout import product_orders
-from ..gaunt.table import Gaunt, term_arrays
+from ..gaunt.table import Gaunt
 from ..positions import ZERO
 from ..table import Table
-from . import contraction
-from . import layout as layout
+from . import contraction, layout
+from .about import GENERALIZED
+from .view import GeneralizedGauntView
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 _MOST_FACTORS = 32
-
-
-class GeneralizedGauntView(NamedTuple):
-    lmax: int
-    starts: Array
-    rows: Array
-    real: Array
-    complex: Array
-    factors: Array
 
 
 class GeneralizedGaunt(Table):
@@ -44,7 +39,7 @@ class GeneralizedGaunt(Table):
     the Gaunt table, and all degrees but the largest must be within its limit.
     """
 
-    _limit_name = "generalized"
+    _subject = GENERALIZED
 
     def real(self, ls: ArrayLike, ms: ArrayLike) -> Any:
         """∫ Π S(l,m) dΩ. The factors are on the last axis: a float, or an array if there are leading axes."""
@@ -73,10 +68,10 @@ class GeneralizedGaunt(Table):
             from .fourfold import block
 
             result, view = np.zeros(shape), self._view(sorted(degrees)[2])
-            block(np.array(degrees), result.ravel(), *view[1:5], *flatten(self._convention, max(degrees)))
+            block(np.array(degrees), result.ravel(), view, flatten(self._convention, max(degrees)).slots)
             return result
         weights = reduce(np.multiply.outer, map(self._convention.factors, degrees))
-        return weights * contraction.real_block(self._gaunt, degrees, orders) + 0.0
+        return weights * contraction.real_block(self._threefold, degrees, orders) + 0.0
 
     def expand(self, ls: ArrayLike, ms: ArrayLike) -> tuple[Array, Array, Array]:
         """Arrays l, m and value with Π S(ls,ms) = Σ value S(l,m). Only non-zero terms are listed."""
@@ -107,12 +102,16 @@ class GeneralizedGaunt(Table):
         return Gaunt(self._store, self._convention)
 
     @lazy
+    def _threefold(self) -> contraction.Threefold:
+        return contraction.Threefold(Gaunt(self._store, resolve("standard")), GAUNT.limit(self._store))
+
+    @lazy
     def _indexes(self) -> tuple[Array, Array]:
-        index = self._store.integers("generalized_index").whole(*layout.index_shape(self._limit))
-        return index, self._store.integers("generalized_rows").whole(-1)
+        index = self._array("generalized_index").whole(*layout.index_shape(self._limit))
+        return index, self._array("generalized_rows").whole(-1)
 
     def _view(self, lmax: int) -> GeneralizedGauntView:
-        real, complex_ = self._store.floats("generalized_real"), self._store.floats("generalized_complex")
+        real, complex_ = self._array("generalized_real"), self._array("generalized_complex")
         size = len(real.values)
         if lmax < self._limit:  # up to the first value of the next degree
             size = int(layout.locate(*self._indexes, self._limit, (0, 0, lmax + 1, lmax + 1), (0, 0, 0, 0))) - lmax - 1
@@ -125,10 +124,10 @@ class GeneralizedGaunt(Table):
         if len(ls) == 4:
             self._require(sorted(ls)[2], f"the four-fold integral of the degrees {tuple(ls)}")
         else:
-            self._gaunt._require(sorted(ls)[-2:][0], f"the integral of the degrees {tuple(ls)}")
+            GAUNT.require(self._store, sorted(ls)[-2:][0], f"the integral of the degrees {tuple(ls)}")
 
     def _weight(self, ls: list[int], ms: list[int]) -> float:
-        return math.prod(self._convention._factor(l, m) for l, m in zip(ls, ms, strict=True))
+        return math.prod(float(shells.factors(self._convention, l)[l + m]) for l, m in zip(ls, ms, strict=True))
 
     def _real(self, ls: list[int], ms: list[int]) -> float:
         self._check(ls)
@@ -139,9 +138,11 @@ class GeneralizedGaunt(Table):
         if len(ls) == 4:
             return layout.real_value(*self._stored(ls, ms), ms)
         if len(ls) == 3:
-            return self._gaunt._standard(*itertools.chain(*zip(ls, ms, strict=True)))
+            return self._threefold.gaunt.real(*itertools.chain(*zip(ls, ms, strict=True)))
         weight = azimuthal_integral(ms)
-        return float(weight) * contraction.polar(self._gaunt, ls, [abs(m) for m in ms]) + 0.0 if weight.square else 0.0
+        return (
+            float(weight) * contraction.polar(self._threefold, ls, [abs(m) for m in ms]) + 0.0 if weight.square else 0.0
+        )
 
     def _complex(self, ls: list[int], ms: list[int]) -> float:
         self._check(ls)
@@ -149,15 +150,13 @@ class GeneralizedGaunt(Table):
             return 0.0
         if len(ls) == 4:
             return self._stored(ls, ms)[1]
-        return contraction.complex_value(self._gaunt, ls, ms)
+        return contraction.complex_value(self._threefold, ls, ms)
 
     def _stored(self, ls: list[int], ms: list[int]) -> tuple[float, float]:
         found = int(layout.locate(*self._indexes, self._limit, ls, ms))
         if found == ZERO:
             return 0.0, 0.0
-        real, complex_ = (
-            self._store.floats(f"generalized_{kind}").require(found, found + 1) for kind in ("real", "complex")
-        )
+        real, complex_ = (self._array(f"generalized_{kind}").require(found, found + 1) for kind in ("real", "complex"))
         return float(real[0]), float(complex_[0])
 
 

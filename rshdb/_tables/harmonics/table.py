@@ -3,48 +3,34 @@
 from __future__ import annotations
 
 import math
-from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
 from ... import _arguments as check
 from ..._arguments import Array
-from ..._compute import batches
-from ..._compute.batches import operand
-from ..._compute.vectors import workspace
+from ..._compute import batches, results, vectors
+from ..._compute.batches import Method, operand
+from ..._conventions import shells
 from ..._conventions.convention import Convention
 from ..._conventions.flat import flatten_defined
 from ..._conventions.known import resolve
 from ..._errors import TableLimitError
-from ..._limits import HARMONICS
 from ..table import Table, memoised
 from . import recurrences, streaming, unrolled
 from . import values as kernels
-from .layout import SHAPE
+from .about import HARMONICS
+from .layout import LARGEST, SHAPE
+from .view import HarmonicsView
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-class HarmonicsView(NamedTuple):
-    turn: int
-    weights: Array
-    sources: Array
-    slots: Array
-
-
-def _fill(constant: float, xyz: Array, values: Array, *rest: Array) -> None:
-    """The kernel for lmax 0. `rest` is the gradients, if they are wanted, and the unused `work`."""
-    values.fill(constant)
-    for gradients in rest[:-1]:
-        gradients.fill(0)
-
-
 class Harmonics(Table):
     """Harmonics at points. Results have N = (lmax+1)² functions on their last axis."""
 
-    _limit_name = "harmonics"
+    _subject = HARMONICS
 
     @overload
     def real(
@@ -72,13 +58,8 @@ class Harmonics(Table):
 
     def complex(self, xyz: ArrayLike, lmax: int, *, out: Array | None = None, threads: int = 1) -> Array:
         """Y with the Condon-Shortley phase, by rising m, whatever the convention: (..., N)."""
-        points, lmax = check.points(xyz), self._degree(lmax)
-        shape, size, real = points.shape[:-1], (lmax + 1) ** 2, check.float_type(points)
-        dtype = np.complex64 if real is np.float32 else np.complex128
-        result = batches.output(out, (*shape, size), dtype, points)
-        inputs, rows = (operand(points, shape, real),), (result.reshape(-1, size).view(real),)
-        batches.apply(kernels.evaluate_complex[real], inputs, rows, 3 * size, self._standard(lmax), threads)
-        return batches.deliver(result, out)
+        points = check.points(xyz)
+        return batches.evaluate(self._complex(checked_degree(lmax), check.float_type(points)), (points,), out, threads)
 
     def synthesize(
         self,
@@ -95,12 +76,8 @@ class Harmonics(Table):
             return batches.by_parts(
                 lambda part: self.synthesize(part, points, solid=solid, threads=threads), given, out
             )
-        shape, real = batches.leading_shape(coefficients=given, xyz=points), check.float_type(given, points)
-        tables, room = (bool(solid), *self._recurrence(self._degree(lmax))), 2 * given.shape[-1]
-        result = batches.output(out, shape, real, given, points)
-        inputs = operand(given, shape, real), operand(points, shape, real)
-        batches.apply(kernels.synthesize[real], inputs, (result.reshape(-1, 1),), room, tables, threads)
-        return batches.deliver(result, out)
+        method = self._synthesis(checked_degree(lmax), bool(solid), check.float_type(given, points))
+        return batches.evaluate(method, (given, points), out, threads)
 
     def project(
         self,
@@ -114,7 +91,7 @@ class Harmonics(Table):
     ) -> Array:
         """Σ w S, or with `solid` Σ w r^l S, over all the points, without forming S: (N,)."""
         given = check.numbers(weights, "weights", allow_complex=True)
-        points, lmax = check.points(xyz), self._degree(lmax)
+        points, lmax = check.points(xyz), checked_degree(lmax)
         if given.dtype.kind == "c":
             return batches.by_parts(
                 lambda part: self.project(part, points, lmax, solid=solid, threads=threads), given, out
@@ -124,97 +101,90 @@ class Harmonics(Table):
         if math.prod(shape) != points.size // 3:
             raise ValueError(f"weights {given.shape[:-1]} must have one entry for each point in xyz {points.shape}")
         real = check.float_type(points) if type(weights) in (int, float) else check.float_type(given, points)
-        result = batches.output(out, (size,), real)
-        kernel, tables = kernels.project[real], self._recurrence(lmax)
+        result = results.place(out, (size,), real)
+        kernel, view = kernels.project[real], self._view(lmax)
         sums: dict[int, Array] = {}  # by where a range ends, so that each thread adds to its own
 
         def work(start: int, stop: int, weights: Array, xyz: Array) -> None:
             total = sums.pop(start) if threads == 1 and start else np.zeros(size)
-            kernel(weights, xyz, stop - start, total, workspace(2 * size), bool(solid), *tables)
+            kernel(weights, xyz, stop - start, total, vectors.workspace(2 * size), bool(solid), view)
             sums[stop] = total
 
         operands = [operand(given, shape, real), operand(points, shape, real)]
         batches.run(work, operands, math.prod(shape), size, threads)
         result[:] = sum(sums[stop] for stop in sorted(sums))
-        return batches.deliver(result, out)
+        return results.deliver(result, out)
 
     def view(self, lmax: int) -> HarmonicsView:
         """The argument of `rshdb.jit.harmonics` and its siblings, for the degrees 0 to lmax."""
-        lmax = self._degree(lmax)
-        return HarmonicsView(*self._recurrence(lmax), flatten_defined(self._convention, lmax).slots)
+        return self._view(checked_degree(lmax))
 
     def _evaluate(self, xyz: Any, lmax: int, solid: bool, derivatives: int, out: Any, threads: int) -> Any:
-        if threads == 1 and batches.plain(xyz) and xyz.shape[1:] == (3,) and derivatives in (0, 1):
-            kernel, size, room, tables = self._method(self._degree(lmax), solid, derivatives == 1, np.float64)
-            if not derivatives:
-                values = batches.output(out, (len(xyz), size), np.float64, xyz)
-                kernel(xyz, values, workspace(room), *tables)
-                return batches.deliver(values, out)
-            first, second = batches.outputs(out, 2)
-            values = batches.output(first, (len(xyz), size), np.float64, xyz)
-            gradients = batches.output(second, (len(xyz), 3, size), np.float64, xyz)
-            kernel(xyz, values, gradients.reshape(-1, 3 * size), workspace(room), *tables)
-            return batches.deliver(values, first), batches.deliver(gradients, second)
-        points, lmax = check.points(xyz), self._degree(lmax)
-        shape, size, real = points.shape[:-1], (lmax + 1) ** 2, check.float_type(points)
-        inputs = (operand(points, shape, real),)
-        if derivatives == 0:
-            values = batches.output(out, (*shape, size), real, points)
-            kernel, _, room, tables = self._method(lmax, solid, False, real)
-            batches.apply(kernel, inputs, (values.reshape(-1, size),), room, tables, threads)
-            return batches.deliver(values, out)
-        if derivatives not in (1, 2):
+        points, lmax = check.points(xyz), checked_degree(lmax)
+        real = check.float_type(points)
+        if derivatives in (0, 1):
+            return batches.evaluate(self._values(lmax, solid, derivatives == 1, real), (points,), out, threads)
+        if derivatives != 2:
             raise ValueError(f"derivatives must be 0, 1 or 2, not {derivatives!r}")
-        outs = batches.outputs(out, int(derivatives) + 1)
-        results = [
-            batches.output(outs[0], (*shape, size), real, points),
-            batches.output(outs[1], (*shape, 3, size), real, points),
-        ]
-        if derivatives == 2:
-            results.append(batches.output(outs[2], (*shape, 3, 3, size), real, points))
-            hessians, tables = (results[2].reshape(-1, 9 * size),), (solid, *self._recurrence(lmax))
-            batches.apply(kernels.evaluate_hessians[real], inputs, hessians, 7 * size, tables, threads)
-        kernel, _, room, tables = self._method(lmax, solid, True, real)
-        rows = results[0].reshape(-1, size), results[1].reshape(-1, 3 * size)
-        batches.apply(kernel, inputs, rows, room, tables, threads)
-        return tuple(results if out is None else map(batches.deliver, results, outs))
+        *lower, last = results.parts(out, 3)
+        if out is not None:  # all parts are checked before any is written, and the points may be one of them
+            points, size = points.copy(), (lmax + 1) ** 2
+            for n, part in enumerate(lower):
+                results.check_out(part, (*points.shape[:-1], *[3] * n, size), real)
+        hessians = batches.evaluate(self._hessians(lmax, solid, real), (points,), last, threads)
+        return *batches.evaluate(self._values(lmax, solid, True, real), (points,), lower, threads), hessians
 
-    @staticmethod
-    def _degree(lmax: Any) -> int:
-        lmax = check.degree(lmax, "lmax")
-        if lmax > HARMONICS:
-            raise TableLimitError(
-                f"lmax={lmax} is past the limit of the harmonics, {HARMONICS}. It is the same in every store, "
-                "so rshdb-build cannot raise it."
-            )
-        return lmax
-
-    def _tables(self, lmax: int, convention: Convention) -> tuple[Array, Array]:
-        constants = self._store.floats("harmonics_constants").whole(*SHAPE)
-        return recurrences.tables(constants, lmax, flatten_defined(convention, lmax))
+    def _make_view(self, lmax: int, convention: Convention) -> HarmonicsView:
+        flat, constants = flatten_defined(convention, lmax), self._array("harmonics_constants").whole(*SHAPE)
+        return HarmonicsView(shells.axes(convention)[0], *recurrences.tables(constants, lmax, flat), flat.slots)
 
     @memoised
-    def _recurrence(self, lmax: int) -> tuple[int, Array, Array]:
-        return self._convention._axes[0], *self._tables(lmax, self._convention)
+    def _view(self, lmax: int) -> HarmonicsView:
+        return self._make_view(lmax, self._convention)
 
     @memoised
-    def _ring(self, lmax: int) -> tuple[int, Array, Array]:
-        return streaming.tables(*self._recurrence(lmax)[1:], lmax)
+    def _ring(self, lmax: int) -> streaming.Ring:
+        view = self._view(lmax)
+        return streaming.tables(view.weights, view.sources, lmax)
 
     @memoised
-    def _method(self, lmax: int, solid: bool, gradients: bool, real: type) -> batches.Method:
-        """The fastest one for the job."""
-        turn, weights, _ = self._recurrence(lmax)
+    def _values(self, lmax: int, solid: bool, gradients: bool, real: type) -> Method:
+        """The fastest kernel for the job."""
+        view, size = self._view(lmax), (lmax + 1) ** 2
+        shapes = [(size,), (3, size)][: 1 + gradients]
         if lmax == 0:
-            return partial(_fill, weights[0, 0]), 1, 0, ()
-        if len(weights) <= (unrolled.GRADIENT_SIZE if gradients else unrolled.SIZE):
-            slots = flatten_defined(self._convention, lmax).slots
+            kernel = kernels.evaluate_constant_gradients if gradients else kernels.evaluate_constant
+            return Method(kernel, real, ["xyz"], shapes, 0, [view.weights[0, 0]])
+        if size <= (unrolled.GRADIENT_SIZE if gradients else unrolled.SIZE):
             kernel = unrolled.evaluate_gradients if gradients else unrolled.evaluate
-            return kernel[real], len(weights), unrolled.ROOM, (solid, turn, weights[slots], slots)
-        ring = self._ring(lmax)
-        kernel = streaming.evaluate_gradients if gradients else streaming.evaluate
-        return kernel[real], len(weights), streaming.room(ring[0]), (solid, turn, *ring)
+            tables = solid, view.turn, view.weights[view.slots], view.slots
+            return Method(kernel, real, ["xyz"], shapes, unrolled.ROOM, tables)
+        kernel, ring = streaming.evaluate_gradients if gradients else streaming.evaluate, self._ring(lmax)
+        return Method(kernel, real, ["xyz"], shapes, streaming.room(ring), (solid, view.turn, ring))
 
     @memoised
-    def _standard(self, lmax: int) -> tuple[int, Array, Array]:
-        return lmax, *self._tables(lmax, resolve("standard"))
+    def _hessians(self, lmax: int, solid: bool, real: type) -> Method:
+        size = (lmax + 1) ** 2
+        return Method(kernels.evaluate_hessians, real, ["xyz"], [(3, 3, size)], 7 * size, (solid, self._view(lmax)))
+
+    @memoised
+    def _complex(self, lmax: int, real: type) -> Method:
+        size, dtype = (lmax + 1) ** 2, np.complex64 if real is np.float32 else np.complex128
+        tables = lmax, self._make_view(lmax, resolve("standard"))
+        return Method(kernels.evaluate_complex, real, ["xyz"], [(size,)], 3 * size, tables, dtype)
+
+    @memoised
+    def _synthesis(self, lmax: int, solid: bool, real: type) -> Method:
+        tables = solid, self._view(lmax)
+        return Method(kernels.synthesize, real, ["coefficients", "xyz"], [()], 2 * (lmax + 1) ** 2, tables)
+
+
+def checked_degree(lmax: Any) -> int:
+    if type(lmax) is int and 0 <= lmax <= LARGEST:
+        return lmax
+    if (lmax := check.degree(lmax, "lmax")) > LARGEST:
+        raise TableLimitError(
+            f"lmax={lmax} is past the limit of the harmonics, {LARGEST}. It is the same in every store, "
+            "so rshdb-build cannot raise it."
+        )
+    return lmax

@@ -4,17 +4,18 @@ The steps are the same. But they run in the standard order, whose `sources` are 
 follows another with no loop. So the compiler keeps the harmonics in registers and looks nothing up.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._compute.compile import Floats2, Ints, Kernel, OutFloats, OutRows, Rows, step
+from ..._compute.arrays import Floats2, Ints, OutFloats, OutRows, Rows
+from ..._compute.compile import Kernel, step
 from ..._compute.pointers import at, prefetch
 from ..._compute.tiles import store_prefetched
 from ..._compute.vectors import LANES, filled, on_stack, transpose, vectors
 from ..._conventions.flat import Flat
 from . import recurrences
-from .values import ALONG_X, DEGREE, VALUE, batch_point, gradient_of, harmonic
+from .values import ALONG_X, DEGREE, VALUE, Point, batch_point, gradient_of, harmonic
 
 _AHEAD = 256  # numbers: the results of a batch or a few
 _LMAX = 6
@@ -27,35 +28,47 @@ _WEIGHTS, _SOURCES = recurrences.tables(
 _SOURCES[:, ALONG_X:DEGREE][_WEIGHTS[:, ALONG_X:DEGREE] == 0] = -1
 
 
+class _State(NamedTuple):
+    point: Point
+    solid: bool
+    both: bool  # whether gradients are wanted too
+    known: Any  # the harmonics so far, in the standard order
+    weights: Any
+    slots: Any
+    values: Any  # the results, in the convention's order
+    slopes: Any  # three more like it
+    row: Any  # where the batch's values go, and its gradients
+    rows: Any
+
+
 @step
-def _one(i: int, state: Any) -> None:
-    point, solid, both, known, weights, slots, results, row, rows = state
-    sources, slot = at(_SOURCES, 0), slots[i]
-    value = harmonic(point, known, weights, sources, i) if i else filled(point[0], weights[VALUE])
-    known[i] = results[0][slot] = value
-    prefetch(at(row, LANES * i + _AHEAD))
-    if both:
-        slopes = gradient_of(point, solid or i == 0, value, known, weights, sources, i, True)
-        results[1][slot], results[2][slot], results[3][slot] = slopes
+def _one(i: int, state: _State) -> None:
+    point, known, weights, sources, slot = state.point, state.known, state.weights, at(_SOURCES, 0), state.slots[i]
+    value = harmonic(point, known, weights, sources, i) if i else filled(point.x, weights[VALUE])
+    known[i] = state.values[slot] = value
+    prefetch(at(state.row, LANES * i + _AHEAD))
+    if state.both:
+        x, y, z = state.slopes
+        x[slot], y[slot], z[slot] = gradient_of(point, state.solid or i == 0, value, known, weights, sources, i, True)
         for n in range(3):
-            prefetch(at(rows, LANES * (3 * i + n) + _AHEAD))
+            prefetch(at(state.rows, LANES * (3 * i + n) + _AHEAD))
 
 
 @step
-def _two(i: int, state: Any) -> None:
+def _two(i: int, state: _State) -> None:
     _one(i, state)
     _one(i + 1, state)
 
 
 @step
-def _five(i: int, state: Any) -> None:
+def _five(i: int, state: _State) -> None:
     _two(i, state)
     _two(i + 2, state)
     _one(i + 4, state)
 
 
 @step
-def _all(size: int, both: bool, state: Any) -> None:
+def _all(size: int, both: bool, state: _State) -> None:
     """Each early return ends a degree."""
     _two(0, state)
     _two(2, state)
@@ -91,14 +104,14 @@ def _run(
     total, size = out.shape
     values = vectors(work)
     block = at(values, size)
-    results = (values, at(block, turn * size), at(block, (turn + 1) % 3 * size), at(block, (turn + 2) % 3 * size))
+    slopes = (at(block, turn * size), at(block, (turn + 1) % 3 * size), at(block, (turn + 2) % 3 * size))
     following = batch_point(xyz, 0, total, solid, turn)
-    known = on_stack(SIZE, following[0])
+    known = on_stack(SIZE, following.x)
     for first in range(0, total, LANES):
         # The square root and the division of the next batch run while this one is computed.
         point, following = following, batch_point(xyz, first + LANES, total, solid, turn)
         count, row, rows = min(LANES, total - first), at(out, first * size), at(gradient, first * 3 * size)
-        _all(size, both, (point, solid, both, known, at(weights, 0), at(slots, 0), results, row, rows))
+        _all(size, both, _State(point, solid, both, known, at(weights, 0), at(slots, 0), values, slopes, row, rows))
         if size < LANES and first + LANES < total:  # each row runs over into the next, which is written after it
             transpose(values, 1, row, size)
         else:

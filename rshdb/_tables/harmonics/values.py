@@ -6,9 +6,10 @@ puts at position i. So one flat loop serves every degree and convention. `turn` 
 the part of x. The steps take floats or vectors alike.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..._compute.compile import Floats2, Ints2, Kernel, OutFloats, OutRows, Rows, step
+from ..._compute.arrays import OutFloats, OutRows, Rows
+from ..._compute.compile import Kernel, step
 from ..._compute.pointers import at
 from ..._compute.tiles import batch, load_rows, store_rows
 from ..._compute.vectors import (
@@ -24,6 +25,7 @@ from ..._compute.vectors import (
     sqrt,
     vectors,
 )
+from .view import HarmonicsView
 
 # The columns of `weights` and `sources`: two terms each for the value, ∂x and ∂y, and one for ∂z.
 VALUE, ALONG_X, ALONG_Y, ALONG_Z, COLUMNS = 0, 2, 4, 6, 8
@@ -31,6 +33,16 @@ DEGREE = 7  # in `weights`
 SECTORAL = 7  # in `sources`: whether |m| = l
 
 _TINY = 2.0**-800
+
+
+class Point(NamedTuple):
+    """Where the recurrence runs: on the unit sphere, or for solid harmonics at the point itself."""
+
+    x: Any
+    y: Any
+    z: Any
+    square: Any  # of its length
+    inverse: Any  # 1/r of the original point
 
 
 @step
@@ -41,15 +53,15 @@ def _quotient(x: Any, r: Any, inverse: Any) -> Any:
 
 
 @step
-def prepare(x: Any, y: Any, z: Any, solid: bool, turn: int) -> tuple[Any, Any, Any, Any, Any]:
-    """The point at which to run the recurrence, its r², and 1/r of the original. The origin stays all zeros."""
+def prepare(x: Any, y: Any, z: Any, solid: bool, turn: int) -> Point:
+    """The origin stays all zeros."""
     if turn == 1:
         x, y, z = y, z, x
     elif turn == 2:
         x, y, z = z, x, y
     square, one = x * x + y * y + z * z, filled(x, 1.0)
     if solid:
-        return x, y, z, square, one
+        return Point(x, y, z, square, one)
     scale = length = one
     if not all_between(_TINY, square, 1 / _TINY):  # bring r² into range; lanes that are in it keep every bit
         scale = if_less(square, _TINY, 2.0**600, if_less(square, 1 / _TINY, 1.0, 2.0**-600))
@@ -59,7 +71,7 @@ def prepare(x: Any, y: Any, z: Any, solid: bool, turn: int) -> tuple[Any, Any, A
         square, scale = square + (1.0 - length), scale * length
     r = sqrt(square)
     inverse = 1.0 / r
-    return _quotient(x, r, inverse), _quotient(y, r, inverse), _quotient(z, r, inverse), length, inverse * scale
+    return Point(_quotient(x, r, inverse), _quotient(y, r, inverse), _quotient(z, r, inverse), length, inverse * scale)
 
 
 @step
@@ -73,8 +85,8 @@ def harmonic(point: Any, values: Any, weights: Any, sources: Any, i: int) -> Any
     """R(l,±l) is a part of (x+iy) times the one below, and R(l,m) = a z R(l-1,m) - b r² R(l-2,m)."""
     first, second = term(values, weights, sources, i, VALUE), term(values, weights, sources, i, VALUE + 1)
     if at(sources, i * COLUMNS)[SECTORAL]:
-        return point[0] * first + point[1] * second
-    return point[2] * first + point[3] * second
+        return point.x * first + point.y * second
+    return point.z * first + point.square * second
 
 
 @step
@@ -107,17 +119,17 @@ def gradient_of(
         z = at(weights, i * COLUMNS)[ALONG_Z] * fetch(values, at(sources, i * COLUMNS)[VALUE])
     if solid:
         return x, y, z
-    radial, inverse = at(weights, i * COLUMNS)[DEGREE] * value, point[4]
+    radial, inverse = at(weights, i * COLUMNS)[DEGREE] * value, point.inverse
     return (
-        tangent(x, radial, point[0], inverse),
-        tangent(y, radial, point[1], inverse),
-        tangent(z, radial, point[2], inverse),
+        tangent(x, radial, point.x, inverse),
+        tangent(y, radial, point.y, inverse),
+        tangent(z, radial, point.z, inverse),
     )
 
 
 @step
 def all_values(point: Any, size: int, weights: Any, sources: Any, values: Any) -> None:
-    values[0] = filled(point[0], weights[0, VALUE])
+    values[0] = filled(point.x, weights[0, VALUE])
     for i in range(1, size):
         values[i] = harmonic(point, values, weights, sources, i)
 
@@ -150,14 +162,26 @@ def batch_point(xyz: Any, first: int, total: int, solid: bool, turn: int) -> Any
 
 
 @Kernel
-def evaluate_hessians(
-    xyz: Rows, out: OutRows, work: OutFloats, solid: bool, turn: int, weights: Floats2, sources: Ints2
-) -> None:
+def evaluate_constant(xyz: Rows, out: OutRows, work: OutFloats, constant: float) -> None:
+    """All there is at lmax 0."""
+    for i in range(out.size):
+        at(out, 0)[i] = constant
+
+
+@Kernel
+def evaluate_constant_gradients(xyz: Rows, out: OutRows, gradient: OutRows, work: OutFloats, constant: float) -> None:
+    for i in range(len(out)):
+        out[i, 0] = constant
+        gradient[i, 0] = gradient[i, 1] = gradient[i, 2] = 0.0
+
+
+@Kernel
+def evaluate_hessians(xyz: Rows, out: OutRows, work: OutFloats, solid: bool, view: HarmonicsView) -> None:
     """On the sphere, r² ∂_a ∂_b S = ∂_a ∂_b R - l (u_a ∂_b R + u_b ∂_a R + δ_ab S) + l (l+2) u_a u_b S.
 
     `work` holds 7 N vectors.
     """
-    size = len(weights)
+    size, turn, weights, sources = len(view.weights), view.turn, view.weights, view.sources
     values = vectors(work)
     raw, row = at(values, size), at(values, 4 * size)
     for first in range(0, len(out), LANES):
@@ -168,7 +192,7 @@ def evaluate_hessians(
             # Derivatives commute, so the rule for ∇R also gives ∇∂_a R from the ∂_a R of the degree below.
             all_gradients(point, True, turn, size, weights, sources, at(raw, a * size), row)
             for b in range(0 if solid else 3):
-                u_a, u_b, inverse = point[(a + 3 - turn) % 3], point[(b + 3 - turn) % 3], point[4]
+                u_a, u_b, inverse = point[(a + 3 - turn) % 3], point[(b + 3 - turn) % 3], point.inverse
                 for i in range(size):
                     l = weights[i, DEGREE]
                     radial = u_a * raw[b * size + i] + u_b * raw[a * size + i]
@@ -178,9 +202,9 @@ def evaluate_hessians(
 
 
 @Kernel
-def evaluate_complex(xyz: Rows, out: OutRows, work: OutFloats, lmax: int, weights: Floats2, sources: Ints2) -> None:
+def evaluate_complex(xyz: Rows, out: OutRows, work: OutFloats, lmax: int, view: HarmonicsView) -> None:
     """Y(l,±m) = (∓1)^m (S(l,m) ± i S(l,-m)) / √2, as pairs of reals. `work` holds 3 N vectors."""
-    size = out.shape[1]
+    size, weights, sources = out.shape[1], view.weights, view.sources
     pairs = vectors(work)
     values = at(pairs, size)
     for first in range(0, len(out), LANES):
@@ -196,18 +220,9 @@ def evaluate_complex(xyz: Rows, out: OutRows, work: OutFloats, lmax: int, weight
 
 
 @Kernel
-def synthesize(
-    coefficients: Rows,
-    xyz: Rows,
-    out: OutRows,
-    work: OutFloats,
-    solid: bool,
-    turn: int,
-    weights: Floats2,
-    sources: Ints2,
-) -> None:
+def synthesize(coefficients: Rows, xyz: Rows, out: OutRows, work: OutFloats, solid: bool, view: HarmonicsView) -> None:
     """`work` holds 2 N vectors."""
-    size = len(weights)
+    size, turn, weights, sources = len(view.weights), view.turn, view.weights, view.sources
     values = vectors(work)
     factors = at(values, size)
     for first in range(0, len(out), LANES):
@@ -215,7 +230,7 @@ def synthesize(
         source, stride = batch(coefficients, first)
         if first == 0 or stride:
             load_rows(source, stride, count, size, factors)
-        values[0] = filled(point[0], weights[0, VALUE])
+        values[0] = filled(point.x, weights[0, VALUE])
         total = factors[0] * values[0]
         for i in range(1, size):
             values[i] = value = harmonic(point, values, weights, sources, i)
@@ -226,18 +241,10 @@ def synthesize(
 
 @Kernel
 def project(
-    factors: Rows,
-    xyz: Rows,
-    total: int,
-    sums: OutFloats,
-    work: OutFloats,
-    solid: bool,
-    turn: int,
-    weights: Floats2,
-    sources: Ints2,
+    factors: Rows, xyz: Rows, total: int, sums: OutFloats, work: OutFloats, solid: bool, view: HarmonicsView
 ) -> None:
     """Add Σ w S over `total` points to `sums`. `work` holds 2 N vectors."""
-    size = len(weights)
+    size, turn, weights, sources = len(view.weights), view.turn, view.weights, view.sources
     values = vectors(work)
     partial = at(values, size)
     for i in range(size * LANES):
@@ -248,7 +255,7 @@ def project(
         values[0] = gather(source, stride, count)
         for spare in range(count, LANES):
             scalars(values)[spare] = 0.0
-        factor, values[0] = values[0], filled(point[0], weights[0, VALUE])
+        factor, values[0] = values[0], filled(point.x, weights[0, VALUE])
         partial[0] += factor * values[0]
         for i in range(1, size):
             values[i] = value = harmonic(point, values, weights, sources, i)

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._compute.compile import Floats2, Kernel, routine, step
+from ..._compute.arrays import Floats2
+from ..._compute.compile import Kernel, routine, step
 from ..._compute.pointers import at
 from ..._compute.tiles import batch
 from ..._compute.vectors import filled, gather, if_less, magnitude, sqrt

@@ -3,6 +3,8 @@
 The other quadrants follow from Δ(k,-m) = (-1)^(l+k) Δ(k,m) and Δ(-k,m) = (-1)^(l+m) Δ(k,m).
 """
 
+LARGEST = 400
+
 
 def start(l: int) -> int:
     return l * (l + 1) * (2 * l + 1) // 6

@@ -4,20 +4,33 @@ D = Z(α) Y(β) Z(γ). Z turns each pair (cos mφ, sin mφ) by mα, and `tilt` h
 convention's, by standard flat index. The steps take floats or vectors alike.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._compute.compile import Floats, Floats2, Ints, Kernel, OutFloats, OutReals, step
+from ..._compute.arrays import Floats2, Ints, OutFloats, OutReals
+from ..._compute.compile import Kernel, step
 from ..._compute.pointers import at, opaque, prefetch_far
 from ..._compute.tiles import store_rows, store_tile
 from ..._compute.vectors import LANES, fetch, on_stack, vectors
-from ..._limits import LARGEST
 from . import euler, tilt
+from .layout import LARGEST
+from .view import RotationsView
 
-WIDEST = 2 * LARGEST.wigner + 1
+WIDEST = 2 * LARGEST + 1
 _SMALL = (LANES - 1) ** 2
 _AHEAD = 2 * LANES - 1  # the end of the next tile
+
+
+class _Batch(NamedTuple):
+    """Eight rotations, as `euler.angles` leaves them, and the working space for their matrices."""
+
+    parity: Any
+    pole: Any
+    tables: Any
+    factors: Any  # these two are from `column_factors`
+    orders: Any
+    earlier: Any
 
 
 @step
@@ -57,14 +70,23 @@ def entries(count: int, column: int, y: Any, turns: Any, factors: Any, orders: A
 
 
 @step
-def _write_small(l: int, job: Any, target: Any, count: int) -> None:
+def _write_small(l: int, view: RotationsView, batch: _Batch, target: Any, count: int) -> None:
     """Matrices that are narrower than a tile are put together first."""
-    delta, slots, signs, lmax, parity, pole, tables, factors, orders, earlier = job
+    delta, slots, lmax, pole, tables = view.delta, view.slots, view.lmax, batch.pole, batch.tables
     width, block = 2 * l + 1, on_stack(_SMALL, pole)
     for m in range(l + 1):
-        y = tilt.tilt_row(delta, l, m, lmax, pole, tables, earlier, True)
+        y = tilt.tilt_row(delta, l, m, lmax, pole, tables, batch.earlier, True)
         upper, lower = at(block, place_of(slots, l, m) * width), at(block, place_of(slots, l, -m) * width)
-        entries(width, 0, y, row_factors(l, m, lmax, parity, tables, signs), factors, orders, upper, lower)
+        entries(
+            width,
+            0,
+            y,
+            row_factors(l, m, lmax, batch.parity, tables, view.signs),
+            batch.factors,
+            batch.orders,
+            upper,
+            lower,
+        )
     store_rows(block, width * width, target, width * width, count, LANES * width * width)
 
 
@@ -84,13 +106,13 @@ def _prefetch_tile(target: Any, stride: int, count: int) -> None:
 
 
 @step
-def _write_large(l: int, job: Any, target: Any, count: int) -> None:
+def _write_large(l: int, view: RotationsView, batch: _Batch, target: Any, count: int) -> None:
     """Between the tiles of the rows ±m, sum row m+1 of Y and fetch the rows ±(m+2), so that memory never idles."""
-    delta, slots, signs, lmax, parity, pole, tables, factors, orders, earlier = job
+    delta, slots, lmax, pole, tables = view.delta, view.slots, view.lmax, batch.pole, batch.tables
     width, size, upper, lower = 2 * l + 1, (2 * l + 1) ** 2, on_stack(LANES, pole), on_stack(LANES, pole)
-    y = tilt.tilt_row(delta, l, 0, lmax, pole, tables, earlier, True)
+    y = tilt.tilt_row(delta, l, 0, lmax, pole, tables, batch.earlier, True)
     for m in range(l + 1):
-        turns = row_factors(l, m, lmax, parity, tables, signs)
+        turns = row_factors(l, m, lmax, batch.parity, tables, view.signs)
         plus, minus = _row(target, slots, l, m, 1), _row(target, slots, l, m, -1)
         far_plus, far_minus = _row(target, slots, l, m + 2, 1), _row(target, slots, l, m + 2, -1)
         if m < l:
@@ -99,8 +121,8 @@ def _write_large(l: int, job: Any, target: Any, count: int) -> None:
             column = min(block * LANES, width - LANES)
             _prefetch_tile(at(far_plus, column), size, count)
             if m < l:
-                tilt.fill_block(delta, l, m + 1, block, lmax, tables, earlier, True)
-            entries(LANES, column, y, turns, factors, orders, upper, lower)
+                tilt.fill_block(delta, l, m + 1, block, lmax, tables, batch.earlier, True)
+            entries(LANES, column, y, turns, batch.factors, batch.orders, upper, lower)
             store_tile(upper, at(plus, column), size, count, _AHEAD)
             _prefetch_tile(at(far_minus, column), size, count)
             if m:
@@ -122,31 +144,27 @@ def matrices(
     spread: int,
     places: Ints,
     lmin: int,
-    lmax: int,
-    turn: int,
-    delta: Floats,
-    slots: Ints,
-    signs: Floats,
+    view: RotationsView,
 ) -> None:
     """Write the degrees lmin to lmax of these rotations, which are those from `start` on.
 
     The matrices of degree l begin `spread · places[l - lmin]` numbers after `out` does, perhaps in another array.
     """
-    tables, orders = vectors(work), on_stack(WIDEST, 0)
+    lmax, tables, orders = view.lmax, vectors(work), on_stack(WIDEST, 0)
     factors = at(tables, tilt.room(lmax))
     earlier = at(factors, 4 * (lmax + 1))
     for first in range(0, len(rotations), LANES):
         count = min(LANES, len(rotations) - first)
-        parity, pole = euler.angles(euler.load(rotations, first, count, turn), lmax, tables)
-        job = delta, slots, signs, lmax, parity, pole, tables, factors, orders, earlier
+        parity, pole = euler.angles(euler.load(rotations, first, count, view.turn), lmax, tables)
+        batch = _Batch(parity, pole, tables, factors, orders, earlier)
         for l in range(lmin, lmax + 1):
             # `opaque`, so that the compiler does not assume that this stays within `out`.
             target = at(opaque(at(out, 0)), spread * places[l - lmin] + (start + first) * (2 * l + 1) ** 2)
-            column_factors(l, lmax, tables, slots, signs, factors, orders)
+            column_factors(l, lmax, tables, view.slots, view.signs, factors, orders)
             if 2 * l + 1 < LANES:
-                _write_small(l, job, target, count)
+                _write_small(l, view, batch, target, count)
             else:
-                _write_large(l, job, target, count)
+                _write_large(l, view, batch, target, count)
 
 
 @Kernel

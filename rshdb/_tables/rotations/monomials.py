@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._arguments import Array
-from ..cartesian.layout import lexical
+from ..._basis import lexical
 
 
 def lexical_index(powers: Array) -> Array:

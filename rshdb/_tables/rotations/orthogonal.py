@@ -1,6 +1,6 @@
 """Rotations as callers give them."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -10,20 +10,15 @@ from ..._arguments import Array
 from ..._compute import batches
 from .euler import TOLERANCE, first_invalid
 
-
-def plain_rows(rotation: Any) -> Array | None:
-    """(count, 9), if this is one orthogonal matrix or a stack that a kernel can read as it is."""
-    if batches.plain(rotation, 2) and rotation.shape[-2:] == (3, 3):
-        rows: Array = rotation.reshape(-1, 9)
-        if first_invalid[np.float64](rows) < 0:
-            return rows
-    return None
+_FLOAT64 = np.dtype(np.float64)
 
 
 def rows_of(rotation: Any, name: str = "rotation") -> Array:
     """Checked orthogonal matrices, each as a row of nine numbers: (..., 9)."""
-    if (rows := plain_rows(rotation)) is not None:
-        return rows if rotation.ndim == 3 else rows[0]
+    if type(rotation) is np.ndarray and rotation.dtype is _FLOAT64 and rotation.shape[-2:] == (3, 3):
+        rows = rotation.reshape(-1, 9) if rotation.flags.carray and rotation.ndim < 4 else None
+        if rows is not None and _first_invalid()(rows) < 0:
+            return rows if rotation.ndim == 3 else rows[0]
     if isinstance(rotation, (list, tuple)) and rotation and all(hasattr(each, "as_matrix") for each in rotation):
         rotation = [each.as_matrix() for each in rotation]
     matrices = check.numbers(rotation.as_matrix() if hasattr(rotation, "as_matrix") else rotation, name)
@@ -32,15 +27,21 @@ def rows_of(rotation: Any, name: str = "rotation") -> Array:
             f"{name} must have shape (..., 3, 3), not {matrices.shape}; "
             "for quaternions or Euler angles pass a scipy.spatial.transform.Rotation"
         )
-    check.check_size(matrices.shape, 4)  # a broadcast view can be of any size
-    rows = matrices.reshape(*matrices.shape[:-2], 9)
-    shape = rows.shape[:-1]
-    batches.run(partial(_check, name, shape), (batches.operand(rows, shape, np.float64),), rows.size // 9, 9, 1)
+    if matrices.size > 2**22:
+        check.check_size(matrices.shape, 4)  # a broadcast view can be of any size
+    shape = matrices.shape[:-2]
+    rows = matrices.reshape(shape + (9,))
+    batches.run(partial(_check, name, shape), (batches.operand(rows, shape, _FLOAT64),), rows.size // 9, 9, 1)
     return rows
 
 
+@cache
+def _first_invalid() -> Any:
+    return first_invalid.entry(np.float64)
+
+
 def _check(name: str, shape: tuple[int, ...], start: int, stop: int, rows: Array) -> None:
-    if (found := first_invalid[np.float64](rows)) >= 0:
+    if (found := _first_invalid()(rows)) >= 0:
         where = list(map(int, np.unravel_index(start + found, shape))) or ""
         raise ValueError(
             f"{name}{where} = {rows[found].reshape(3, 3).tolist()} is not orthogonal to within {TOLERANCE}. "

@@ -10,15 +10,16 @@ it. The steps take floats or vectors alike.
 
 from typing import Any
 
-from ..._compute.compile import step
+from ..._compute.compile import share, step
 from ..._compute.pointers import at, opaque
 from ..._compute.vectors import filled
-from ..layouts import wigner
-from . import euler
+from . import euler, layout
 
 # Sums are formed for this many n at a time. Below the degree 3 the spare ones read past the end of Δ, and write
 # past the end of a row, so both have this much to spare.
 BLOCK = 4
+
+share(layout.start, layout.column)
 
 
 @step
@@ -48,7 +49,7 @@ def _add(sums: Any, row: Any, a: Any, b: Any) -> Any:
 @step
 def _sums(delta: Any, l: int, n: int, a: Any, b: Any, even: Any, odd: Any) -> None:
     """`delta_sums` for one block, with the terms a, b, a, b. These eight sums do not wait for each other."""
-    zero, row, k = filled(a[0], 0.0), at(delta, wigner.column(l, l) + n), l
+    zero, row, k = filled(a[0], 0.0), at(delta, layout.column(l, l) + n), l
     evens = odds = zero, zero, zero, zero
     while k > 0:
         below = opaque(at(row, -l - 1))
@@ -85,7 +86,7 @@ def delta_sums(delta: Any, l: int, for_even: Any, for_odd: Any, even: Any, odd: 
 @step
 def begin_row(delta: Any, l: int, m: int, lmax: int, tables: Any) -> None:
     """The terms for the n of the parity of m, and for the others."""
-    row, beta = at(delta, wigner.start(l) + m), at(tables, euler.COS_BETA * (lmax + 1))
+    row, beta = at(delta, layout.start(l) + m), at(tables, euler.COS_BETA * (lmax + 1))
     (same, other), flip = scratch(tables, lmax, 2), 1.0 - 2 * (m & 1)
     for k in range(l + 1):
         same[k], other[k] = flip * row[k * (l + 1)] * beta[k], row[k * (l + 1)] * beta[lmax + 1 + k]

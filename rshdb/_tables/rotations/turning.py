@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from ..._compute.compile import Floats, Floats2, Ints, Kernel, OutFloats, OutRows, Rows, step
+from ..._compute.arrays import Floats2, Ints, OutFloats, OutRows, Rows
+from ..._compute.compile import Kernel, step
 from ..._compute.pointers import at
 from ..._compute.tiles import batch, load_rows, store_rows
 from ..._compute.vectors import LANES, filled, vectors
 from . import euler, tilt
+from .view import RotationsView
 
 
 @step
@@ -50,29 +52,20 @@ def shell(
 
 @Kernel
 def rotate(
-    coefficients: Rows,
-    rotations: Floats2,
-    out: OutRows,
-    work: OutFloats,
-    ls: Ints,
-    lmax: int,
-    turn: int,
-    delta: Floats,
-    slots: Ints,
-    signs: Floats,
+    coefficients: Rows, rotations: Floats2, out: OutRows, work: OutFloats, ls: Ints, view: RotationsView
 ) -> None:
     """`work` holds `tilt.room` vectors and one for each column."""
-    tables, size = vectors(work), out.shape[1]
+    lmax, tables, size = view.lmax, vectors(work), out.shape[1]
     values = at(tables, tilt.room(lmax))
     parity = pole = filled(tables[0], 1.0)
     for first in range(0, len(out), LANES):
         count = min(LANES, len(out) - first)
         if first == 0 or len(rotations) > 1:
-            parity, pole = euler.angles(euler.load(rotations, first, count, turn), lmax, tables)
+            parity, pole = euler.angles(euler.load(rotations, first, count, view.turn), lmax, tables)
         source, stride = batch(coefficients, first)
         load_rows(source, stride, count, size, values)
         offset = 0
         for l in ls:
-            shell(l, lmax, parity, pole, tables, delta, slots, signs, at(values, offset))
+            shell(l, lmax, parity, pole, tables, view.delta, view.slots, view.signs, at(values, offset))
             offset += 2 * l + 1
         store_rows(values, size, at(out, first * size), size, count, 0)

@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from ..._compute.compile import Floats, Floats2, Kernel, OutFloats, OutRows, step
+from ..._compute.arrays import Floats, Floats2, OutFloats, OutRows
+from ..._compute.compile import Kernel, step
 from ..._compute.pointers import at
 from ..._compute.tiles import batch, store_rows
 from ..._compute.vectors import LANES, gather, vectors

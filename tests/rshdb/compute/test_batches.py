@@ -7,9 +7,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import rshdb
-from rshdb._compute import batches, vectors
-from rshdb._tables.harmonics import table as harmonics
-from rshdb._tables.rotations import table as rotations
+from rshdb._compute import vectors
 from tests import oracles
 from tests.support import close, same_bits
 
@@ -63,15 +61,14 @@ def test_kernels_keep_to_their_workspace_and_ignore_what_it_held(db, monkeypatch
         return [*results(db, lmax, *arguments(0, 11, lmax)), *wigner]
 
     def fenced(count):
-        size = len(vectors.workspace(count))
+        size = len(workspace(count))
         buffers.append(buffer := np.full(size + 1024, np.nan))
         start = 256 + (8 - buffer.ctypes.data) % 64 // 8  # where aligning it wastes the most
         fences.extend([buffer[:start], buffer[start + size :]])
         return buffer[start : start + size]
 
-    expected, buffers, fences = everything(), [], []
-    for module in (batches, harmonics, rotations):
-        monkeypatch.setattr(module, "workspace", fenced)
+    expected, buffers, fences, workspace = everything(), [], [], vectors.workspace
+    monkeypatch.setattr(vectors, "workspace", fenced)
     for ours, theirs in zip(everything(), expected, strict=True):
         same_bits(ours, theirs)
     assert len(buffers) == 9 and all(np.isnan(fence).all() for fence in fences)

@@ -1,0 +1,29 @@
+"""The part of `rshdb.jit` that reads Dunlap's coefficients."""
+
+import numpy as np
+
+from ..._arguments import Array
+from ..._compute import guards
+from ..._compute.compile import public
+from . import coefficients
+from .view import DunlapView
+
+
+@public
+def dunlap(view: DunlapView, k: Array, m: Array) -> float:
+    """`db.dunlap.value`, for integer arrays k (n, n) and m (n,), with 3 to 6 centres."""
+    guards.integer_matrix(k)
+    guards.integers(m)
+    first, centres = coefficients.find(view.limits, view.entries, k)
+    return (
+        coefficients.value(view.mask, view.values, k, first, centres, m) if first >= 0 and len(m) == len(k) else np.nan
+    )
+
+
+@public
+def dunlap_block(view: DunlapView, k: Array, out: Array) -> bool:
+    """Write `db.dunlap.block(k).ravel()` to the start of the flat array `out`."""
+    guards.integer_matrix(k)
+    guards.buffer(out)
+    first, centres = coefficients.find(view.limits, view.entries, k)
+    return (first >= 0 and coefficients.block(view.mask, view.values, k, first, centres, out)) or guards.refuse(out)

@@ -1,0 +1,94 @@
+"""How a table describes itself to the builder, the commands and the error messages."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .._arguments import Array
+from .._errors import TableLimitError
+from .._limits import spell
+from .._releases.catalogue import known, pinned_digest
+from .._store.array import StoredArray
+from .._store.faults import Damaged, reporting
+from .._store.store import Store
+
+if TYPE_CHECKING:
+    from random import Random
+
+    from .._database import Database
+
+FLOATS, INTEGERS, BYTES = "<f8", "<i8", "|i1"
+SAMPLES = 40  # how many values an identity should try
+Batches: TypeAlias = Iterator[list[Array]]
+
+
+class Export(NamedTuple):
+    """One table of `rshdb export`."""
+
+    columns: str
+    rows: Callable[[Database, int], Batches]  # up to an lmax, as batches of columns
+    meaning: str
+    pure_reach: int = 0  # the highest degree of a real harmonic in it, over lmax
+    cartesian: bool = False  # whether it has the convention's Cartesian shells
+    limit: str | None = None  # the limit that bounds it, if that is not its subject's
+
+
+class Subject(NamedTuple):
+    name: str  # of its limit, of the builder's flag for that, and of its plan in `build_tables`
+    attribute: str  # of a database
+    covers: str | None  # what the limit bounds; None if it is `largest` in every store
+    largest: Any  # docs/limits.md gives the reason for each
+    arrays: dict[str, str]  # the type of each
+    identity: Callable[[Database, Random], bool]  # for `rshdb verify`, which prints its docstring
+    exports: dict[str, Export]
+
+    def array(self, store: Store, name: str) -> StoredArray:
+        return store.array(name, self.arrays[name])
+
+    def limit(self, store: Store) -> Any:
+        """How far the table reaches in this store."""
+        limit = self.largest if self.covers is None else getattr(store.manifest.limits, self.name)
+        if not _reaches(self.largest, limit):
+            with reporting(store.path, "its metadata"):
+                raise Damaged("the manifest holds impossible values")
+        return limit
+
+    def require(self, store: Store, needed: Any, request: str) -> None:
+        if not _reaches(self.limit(store), needed):
+            raise self.past_limit(store, needed, request)
+
+    def past_limit(self, store: Store, needed: Any, request: str) -> TableLimitError:
+        name, own = self.name, store.manifest.release  # as a base, it keeps the other limits
+        base = f" {own}" if own != "core@1" and pinned_digest(own) else ""
+        remedy = f"Build more with `rshdb-build{base} --{name} {spell(needed)} -o STORE.zarr`"
+        if release := next((each for each in known() if _reaches(getattr(each.limits, name), needed)), None):
+            remedy += f', or run `rshdb-build {release.name}` and use rshdb.open("{release.name}")'
+        if not _reaches(self.largest, needed):
+            remedy = f"No store reaches that: `rshdb-build --{name}` goes up to {spell(self.largest)}"
+        return TableLimitError(
+            f"{request} needs the {name} limit {spell(needed)}, but {own or store.path} has "
+            f"{spell(self.limit(store))}. {remedy}."
+        )
+
+
+def _reaches(limit: Any, needed: Any) -> bool:
+    return all(map(_reaches, limit, needed)) if isinstance(limit, tuple) else bool(needed <= limit)
+
+
+def entries(block: Array, labels: Sequence[Any]) -> list[Array]:
+    """The non-zero entries, for an export. Each axis has one or more labels: a number, or an array along that axis."""
+    where = np.nonzero(block)
+    columns = [
+        np.broadcast_to(label, size)[index]
+        for axis, size, index in zip(labels, block.shape, where, strict=True)
+        for label in axis
+    ]
+    return [*columns, block[where]]
+
+
+def pure_labels(db: Database, *ls: int) -> list[Sequence[Any]]:
+    """The `labels` of axes that are pure shells."""
+    return [(l, db.convention.orders(l)) for l in ls]
