@@ -18,6 +18,7 @@ from .._tables.subject import Batches, Export
 from .._tables.subjects import SUBJECTS
 from .._version import __version__
 from .files import new_file
+from .options import add_command, add_output
 
 
 def _rows(batch: list[Array]) -> Iterable[tuple[Any, ...]]:
@@ -84,3 +85,15 @@ def export(options: Namespace) -> None:
     header |= {"digest": about.digest, "convention": db.convention.name, "rshdb": __version__}
     with new_file(options.output, options.force) if options.output else nullcontext(sys.stdout.buffer) as file:
         writers[kind](file, header, table.columns.split(), batches)
+
+
+def add_commands(commands: Any) -> None:
+    names = [name for subject in SUBJECTS.values() for name in subject.exports]
+    examples = ["export gaunt --lmax 2", "export cartesian --convention pyscf -o c.json", "export wigner -o w.npz"]
+    parser = add_command(commands, "export", export, "write the non-zero entries of a table", *examples)
+    parser.add_argument("table", choices=names, metavar="TABLE", help=", ".join(names))
+    parser.add_argument("--lmax", type=int, help="default: as far as the store and the convention go")
+    parser.add_argument(
+        "--format", choices=("csv", "json", "npz"), type=str.lower, help="default: by the suffix, or csv"
+    )
+    add_output(parser, False, "default: standard output")

@@ -12,6 +12,7 @@ from .._limits import spell_all
 from .._releases import catalogue
 from .._store.store import Store
 from .._version import __version__
+from .options import add_command
 
 
 def _store(options: Namespace) -> Store:
@@ -97,3 +98,29 @@ def warm(options: Namespace) -> None:
         raise OSError(f"kernels cannot be saved in {folders}. Set NUMBA_CACHE_DIR to a folder you can write to.")
     folders = " and ".join(sorted({str(file.parent) for file in files if file}))
     print(f"{len(files)} kernels for this processor are ready in {folders} ({time.monotonic() - started:.1f} s)")
+
+
+def add_commands(commands: Any) -> None:
+    info_command = add_command(
+        commands, "info", info, "show what a store holds, and how to cite it", "info", "info full@1 --json"
+    )
+    verify_command = add_command(
+        commands, "verify", verify, "check all checksums, the digest and identities", "verify full"
+    )
+    for parser in (info_command, verify_command):
+        parser.add_argument("source", nargs="?", metavar="STORE", help="the same as --store")
+    listing = add_command(commands, "list", list_releases, "list known and installed releases", "list", store=False)
+    for parser in (info_command, listing):
+        parser.add_argument("--json", action="store_true", help="print JSON")
+    examples = ["fetch full --from /media/full-1.h5", "fetch full@1 --from URL --to /shared/rshdb"]
+    fetch_command = add_command(
+        commands, "fetch", fetch, "verify, unpack and install a release", *examples, store=False
+    )
+    fetch_command.add_argument("release", help="such as full or full@1")
+    fetch_command.add_argument(
+        "--from", dest="origin", required=True, metavar="PATH_OR_URL", help="a store, or a folder that has it"
+    )
+    fetch_command.add_argument("--to", metavar="FOLDER", help="default: your data folder")
+    fetch_command.add_argument("--digest", help="the SHA-256 to expect, for a release that this rshdb does not pin")
+    fetch_command.add_argument("--force", action="store_true", help="replace the installed copy")
+    add_command(commands, "warm", warm, "compile all kernels into the cache, ahead of a job", "warm", store=False)

@@ -3,12 +3,14 @@
 import math
 from argparse import Namespace
 from fractions import Fraction
+from typing import Any
 
 from .. import _arguments as check
 from .._conventions import shells
 from .._conventions.convention import Convention
 from .._database import open
 from .._exact import Root, polar_integral, real_integral, real_norm
+from .options import add_command
 
 
 def gaunt(options: Namespace) -> None:
@@ -108,3 +110,17 @@ def closed_form(number: Root, latex: bool = False) -> str:
             else f"{above}/{below}"
         )
     return "-" * (number.square < 0) + above
+
+
+def add_commands(commands: Any) -> None:
+    examples = ["gaunt 1 -1 1 1 2 -2", "gaunt 2 0 2 0 2 0 --exact --convention racah", "gaunt 1 1 1 1 1 -1 1 -1"]
+    gaunt_command = add_command(commands, "gaunt", gaunt, "print the integral of three or more harmonics", *examples)
+    gaunt_command.add_argument("numbers", nargs="+", type=int, metavar="L M", help="a degree and an order for each")
+    gaunt_command.add_argument("--exact", action="store_true", help="print the closed form too")
+    gaunt_command.add_argument("--complex", action="store_true", help="of complex harmonics, none of them conjugated")
+    examples = ["cartesian 3 3", "cartesian 2 --latex --convention racah"]
+    cartesian_command = add_command(commands, "cartesian", cartesian, "print r^l S as an exact polynomial", *examples)
+    cartesian_command.add_argument("l", type=int, help="the degree")
+    cartesian_command.add_argument("m", type=int, nargs="?", help="the order; default: the whole shell")
+    for parser in (gaunt_command, cartesian_command):
+        parser.add_argument("--latex", action="store_true", help="print formulas as LaTeX")

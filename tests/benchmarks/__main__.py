@@ -1,22 +1,21 @@
 """python -m tests.benchmarks [--toy] [--plot FILE] [GROUP …] prints Markdown tables."""
 
 import argparse
+import importlib
+import pkgutil
 import platform
 from importlib.metadata import version
+from pathlib import Path
 
 import rshdb
 
-from . import gaunt, harmonics, processes, rotations
 from .timing import Report
 
+MODULES = [name for _, name, _ in pkgutil.iter_modules([str(Path(__file__).parent)]) if name[0] != "_"]
 GROUPS = {
-    job.__name__: job
-    for job in (
-        *(gaunt.lookups, gaunt.products),
-        *(harmonics.values, harmonics.gradients, harmonics.variations, harmonics.sums, harmonics.growth),
-        *(rotations.matrices, rotations.rotate, rotations.cartesian),
-        *(gaunt.builder, processes.start, processes.sharing),
-    )
+    group.__name__: group
+    for name in MODULES
+    for group in getattr(importlib.import_module(f"{__package__}.{name}"), "GROUPS", ())
 }
 PACKAGES = ("numpy", "numba", "sphericart", "wignernj", "spherical", "wigners", "ducc0", "pyscf")
 

@@ -116,3 +116,6 @@ def _extra_memory(job, xyz):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak - size
+
+
+GROUPS = values, gradients, variations, sums, growth

@@ -75,3 +75,6 @@ def mapped_memory(pid, store):
         elif inside and name[:-1] in sizes:
             sizes[name[:-1]] += 1024 * int(rest[0])
     return sizes
+
+
+GROUPS = start, sharing

@@ -93,3 +93,6 @@ def cartesian(report, db):
     agree(table.integrals_to_spherical(overlap, ls), dense.T @ overlap @ dense, 1e-12)
     times = report.time(lambda: table.integrals_to_spherical(overlap, ls), lambda: dense.T @ overlap @ dense)
     report.row(f"`integrals_to_spherical`, {len(overlap):,} functions", *times, 3, label="Cartesian to spherical")
+
+
+GROUPS = matrices, rotate, cartesian
