@@ -60,3 +60,9 @@ def monomial_count(l: int) -> int:
 def lexical(l: int) -> list[tuple[int, int, int]]:
     """The exponents in the order xx, xy, xz, yy, yz, zz."""
     return [(l - n, n - v, v) for n in range(l + 1) for v in range(n + 1)]
+
+
+def lexical_array(l: int) -> Array:
+    """The same as an array (count, 3)."""
+    n, v = np.tril_indices(l + 1)
+    return np.stack([l - n, n - v, v], axis=1, dtype=np.int64)

@@ -12,7 +12,8 @@ def add_store_options(parser: Parser) -> None:
     """They can stand before or after the command. An absent one must not hide the other."""
     absent = argparse.SUPPRESS
     parser.add_argument("--store", default=absent, help="a path or a release; default: RSHDB_STORE, or else core")
-    parser.add_argument("--convention", default=absent, metavar="NAME", help=f"one of {', '.join(CONVENTIONS)}")
+    names = ", ".join(sorted(CONVENTIONS))
+    parser.add_argument("--convention", default=absent, metavar="NAME", help=f"one of {names}; default: standard")
 
 
 def add_command(

@@ -12,6 +12,7 @@ from .._arguments import Array
 from .._basis import monomial_count as count
 from .convention import Convention
 from .known import resolve
+from .shells import exact_factors
 from .turning import shift_matrix
 
 if TYPE_CHECKING:
@@ -55,9 +56,8 @@ def _reorder(array: Array, ls: tuple[int, ...], old: Convention, new: Convention
 def _pure_shell(l: int, old: Convention, new: Convention) -> tuple[Array, Array]:
     """For each new position, the old one and a factor."""
     m = new.orders(l) + l
-    return old._slots(l)[m], (old._signs(l) * new._signs(l))[m] * float(
-        old._exact_scale(l).times(new._exact_scale(l).inverse())
-    )
+    ratios = [float(a.times(b.inverse())) for a, b in zip(exact_factors(old, l), exact_factors(new, l), strict=True)]
+    return old._slots(l)[m], np.array(ratios)[m]
 
 
 def _cartesian_shell(l: int, old: Convention, new: Convention) -> tuple[Array, Array]:

@@ -17,7 +17,7 @@ def axes(convention: Convention) -> tuple[int, ...]:
 
 
 def defines(convention: Convention, l: int) -> bool:
-    """Whether the pure shell is known."""
+    """Whether the pure shell is known, and its factors are within 1e±60, so that any five can be multiplied."""
     return convention._defines(l)
 
 
@@ -28,13 +28,21 @@ def slots(convention: Convention, l: int) -> Array:
 
 def factors(convention: Convention, l: int) -> Array:
     """What the standard harmonic of each m is multiplied by."""
-    return convention._signs(l) * convention._scale(l)
+    return convention._factors(l)
 
 
 def exact_factors(convention: Convention, l: int) -> list[Root]:
     """The same, exactly."""
-    scale = convention._exact_scale(l)
-    return [scale if sign > 0 else scale._replace(square=-scale.square) for sign in convention._signs(l)]
+    from .._exact import Root
+
+    signs, squares = convention._signs(l).tolist(), convention._squares(l)
+    sizes = (squares[m if m in squares else "default"] for m in range(-l, l + 1))
+    return [Root(square if sign > 0 else -square, power) for sign, (square, power) in zip(signs, sizes, strict=True)]
+
+
+def is_uniform(convention: Convention, l: int) -> bool:
+    """Whether all functions of the shell have one norm, so that its rotation matrices are orthogonal."""
+    return len(set(convention._squares(l).values())) == 1
 
 
 def cartesian_factors(convention: Convention, l: int) -> list[Root]:
