@@ -1,17 +1,19 @@
-"""Checks of what callers pass in. Everything that reaches a kernel has been through one of these."""
+"""The one gate for arguments. Every array and integer that a caller passes in goes through one of these checks."""
 
 import math
 import operator
-import os
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from ._forms import as_array, from_objects
+
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 
 # No table comes near this degree, and sums and squares of a few such numbers fit 64 bits.
 _HUGE = 2**30
+_LETTERS = "spdfghi"  # past these, codes disagree
 _FLOAT64 = np.dtype(np.float64)
 
 
@@ -19,12 +21,18 @@ def integer(value: Any, name: str) -> int:
     """`value` as a Python integer. Whole floats count, since text files are often read as floats."""
     if type(value) is int:
         return value
-    if isinstance(value, float | np.floating):
-        if not float(value).is_integer():
-            raise ValueError(f"{name} must be an integer, not {value}")
+    if isinstance(value, np.integer):
         return int(value)
-    if not isinstance(value, bool) and hasattr(value, "__index__") and np.ndim(value) == 0:
-        return operator.index(value)
+    number = value
+    if hasattr(value, "__array__") and not isinstance(value, np.generic) and (array := as_array(value, name)).ndim == 0:
+        number = array[()]
+    if not isinstance(number, bool | np.bool_ | str | bytes | np.complexfloating) and not getattr(number, "ndim", 0):
+        if hasattr(number, "__index__"):
+            return operator.index(number)
+        if hasattr(number, "__float__"):
+            if not (abs(number) < math.inf and number % 1 == 0):
+                raise ValueError(f"{name} must be an integer, not {number}")
+            return int(number)
     raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
 
 
@@ -44,12 +52,14 @@ def harmonic(l: Any, m: Any) -> tuple[int, int]:
 
 def integers(values: Any, name: str) -> Array:
     """`values` as an int64 array, copied only if it is not one already."""
-    array = np.asarray(values)
+    array = as_array(values, name)
     if array.dtype == np.int64 and array.flags.aligned:
         return array
     if array.dtype.kind == "O":
-        array = np.array([float(integer(value, name)) for value in array.flat]).reshape(array.shape)
-    if array.dtype.kind not in "iuf":
+        if any(type(value) is not int for value in array.flat):
+            from_objects(array, name)  # for its messages
+        array = np.array([integer(value, name) for value in array.flat], object).reshape(array.shape)
+    elif array.dtype.kind not in "iuf":
         raise TypeError(f"{name} must hold integers, not {array.dtype}")
     if array.dtype.kind == "f" and not (whole := np.isfinite(array) & (array == np.rint(array))).all():
         raise ValueError(f"{name} must hold integers, not {array[~whole].flat[0]}")
@@ -59,12 +69,22 @@ def integers(values: Any, name: str) -> Array:
 
 
 def degrees(values: Any, name: str = "ls") -> tuple[int, ...]:
-    array = integers(values, name)
+    """A list of shells, as numbers or as letters such as "spd"."""
+    array = as_array(values, name)
+    if array.dtype.kind in "UO" and array.size and all(isinstance(value, str) for value in array.flat):
+        letters = "".join("".join(array.flat).lower().replace(",", " ").split())
+        if unknown := set(letters) - set(_LETTERS):
+            raise ValueError(
+                f"{name} has {min(unknown)!r}, which is none of the letters {_LETTERS}; give degrees as numbers"
+            )
+        return tuple(map(_LETTERS.index, letters))
+    array = integers(array, name)
     if array.ndim != 1:
         raise ValueError(f"{name} must be a sequence of degrees, such as [0, 1, 1, 2]")
-    if array.size and array.min() < 0:
-        raise ValueError(f"{name} must not hold a negative degree, but has {array.min()}")
-    return tuple(array.tolist())
+    listed = tuple(array.tolist())
+    if listed and min(listed) < 0:
+        raise ValueError(f"{name} must not hold a negative degree, but has {min(listed)}")
+    return listed
 
 
 def harmonics(ls: Any, ms: Any) -> tuple[Array, Array]:
@@ -79,11 +99,14 @@ def harmonics(ls: Any, ms: Any) -> tuple[Array, Array]:
 
 
 def numbers(values: Any, name: str, *, allow_complex: bool = False) -> Array:
-    array = np.asarray(values)
+    """`values` as an array of a type that is no wider than float64 or complex128, copied only if need be."""
+    array = values if type(values) is np.ndarray and values.dtype is _FLOAT64 else as_array(values, name)
+    if array.dtype.kind == "O":
+        array = from_objects(array, name)
     if array.dtype.kind not in ("biufc" if allow_complex else "biuf"):
         raise TypeError(f"{name} must hold {'' if allow_complex else 'real '}numbers, not {array.dtype}")
-    if array is not values and np.any(getattr(values, "_mask", False)):
-        raise ValueError(f"{name} has masked entries; fill or drop them first")
+    if array.dtype.char in "gG":
+        return array.astype(np.float64 if array.dtype.kind == "f" else np.complex128)
     return array
 
 
@@ -92,7 +115,8 @@ def points(values: Any, name: str = "xyz") -> Array:
     if array.ndim and array.shape[-1] == 3:
         return array
     if array.shape != (0,):
-        raise ValueError(f"{name} must have shape (..., 3), not {array.shape}")
+        hint = "; x, y and z go on the last axis, so transpose it" if array.shape[:1] == (3,) else ""
+        raise ValueError(f"{name} must have shape (..., 3), not {array.shape}{hint}")
     return array.reshape(0, 3)
 
 
@@ -132,26 +156,35 @@ def float_type(*arrays: Array) -> type[np.floating[Any]]:
 
 
 def check_size(shape: Sequence[int], itemsize: int = 8) -> None:
-    """Refuse an array that cannot fit in this machine's memory."""
-    size = math.prod(shape) * itemsize
-    if size > 2**30 and size > (memory := _memory()):
-        raise ValueError(
-            f"an array of shape {tuple(shape)} needs {size // 10**9:,} GB, and this machine has "
-            f"{memory // 10**9} GB; ask for lower degrees or a smaller batch"
-        )
+    """Refuse an array that cannot fit in the memory that this process may use."""
+    if (size := math.prod(shape) * itemsize) > 2**25:
+        from ._memory import available
+
+        memory, bound = available()
+        if size > memory:
+            raise ValueError(
+                f"an array of shape {tuple(shape)} needs {_in_gb(size)}, and {bound} {_in_gb(memory)}; "
+                "ask for lower degrees or a smaller batch"
+            )
 
 
-def _memory() -> int:
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        return 2**40
+def _in_gb(size: int) -> str:
+    return f"{size // 10**9:,} GB" if size >= 10**11 else f"{size / 1e9:.2f} GB"
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown `word`: the nearest known one, and all of them."""
-    import difflib
-
+    """The end of a message about an unknown `word`: a known one if it is a typing slip away, and all of them."""
     known = list(known)
-    nearest = difflib.get_close_matches(word.lower(), known, n=1, cutoff=0.4)
-    return (f"did you mean {nearest[0]!r}? " if nearest else "") + f"Known: {', '.join(known)}"
+    slips, nearest = min((_slips(word.lower()[:40], each), each) for each in known)
+    return (f"did you mean {nearest!r}? " if slips <= 1 + (len(nearest) > 7) else "") + f"Known: {', '.join(known)}"
+
+
+def _slips(a: str, b: str) -> int:
+    """How many letters must be added, dropped, changed or swapped with a neighbour (Damerau 1964)."""
+    cost = {(i, j): i + j for i in range(len(a) + 1) for j in range(len(b) + 1)}
+    for i, j in cost:
+        if i and j:
+            cost[i, j] = min(cost[i - 1, j] + 1, cost[i, j - 1] + 1, cost[i - 1, j - 1] + (a[i - 1] != b[j - 1]))
+            if i > 1 and j > 1 and a[i - 2 : i] == b[j - 2 : j][::-1]:
+                cost[i, j] = min(cost[i, j], cost[i - 2, j - 2] + 1)
+    return cost[len(a), len(b)]

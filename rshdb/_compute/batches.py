@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import _arguments as check
 from .._arguments import Array
+from .._memory import cores
 from . import results, vectors
 from .compile import Kernel
 
@@ -50,7 +51,9 @@ class Method:
 def evaluate(method: Method, operands: Sequence[Array], out: Any = None, threads: Any = 1) -> Any:
     """The result, or a tuple of several, for operands whose leading axes broadcast."""
     # A small call spends most of its time here, so what is already in its final form passes through no function.
-    shape, arguments, direct = operands[0].shape[:-1], [], threads == 1
+    arguments: list[Any] = []
+    made: list[Array] = []
+    shape, direct = operands[0].shape[:-1], threads == 1
     for array in operands:
         if array.dtype is not method.kinds[len(arguments)] or not array.flags.carray or array.shape[:-1] != shape:
             shape = leading_shape(**dict(zip(method.names, operands, strict=True)))
@@ -58,7 +61,7 @@ def evaluate(method: Method, operands: Sequence[Array], out: Any = None, threads
             direct = direct and _Copied not in map(type, arguments)
             break
         arguments.append(array if len(shape) == 1 else operand(array, shape, array.dtype) if shape else array[None])
-    count, made = shape[0] if len(shape) == 1 else math.prod(shape), []
+    count = shape[0] if len(shape) == 1 else math.prod(shape)
     outs = None if out is None else results.parts(out, len(method.results)) if method.several else (out,)
     for own, width in method.results:
         if outs is None and count * width < results.SMALL:
@@ -155,7 +158,7 @@ def _run_in_parts(work: Callable[..., None], operands: Sequence[Any], total: int
             parts = [rows[part] if isinstance(rows, _Copied) or len(rows) > 1 else rows for rows in operands]
             work(first, part.stop, *parts)
 
-    if (threads := min(threads, total * cost // _PER_THREAD, total // 8, 256)) <= 1:
+    if (threads := min(threads, total * cost // _PER_THREAD, total // 8, cores())) <= 1:
         cover(0, total)
         return
     from concurrent.futures import ThreadPoolExecutor

@@ -6,20 +6,22 @@ import pkgutil
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, get_args, get_type_hints
+from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
 import numpy as np
 from numba import types
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from .cache import DiskCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Without numba's run time (_nrt) a function counts no references, and fails to compile if it allocates.
-OPTIONS = {"error_model": "numpy", "_nrt": False}
+# An option that is left out is inherited from whichever caller is compiled first, and then serves all the others.
+OPTIONS = {"error_model": "numpy", "_nrt": False, "fastmath": False}
+_FUSED = OPTIONS | {"fastmath": {"contract"}}
 
 if hasattr(os, "register_at_fork"):
     # A child forked while another thread compiles would otherwise wait for this lock for ever.
@@ -35,6 +37,29 @@ def step(function: F) -> F:
 def routine(function: F) -> F:
     """A part of a kernel that is large enough to be called."""
     return register_jitable(**OPTIONS)(function)
+
+
+def formula(function: F) -> F:
+    """A step of an evaluator, in which a product and a sum of floats may be fused, as those of vectors always are."""
+    return register_jitable(forceinline=True, **_FUSED)(function)
+
+
+def formula_routine(function: F) -> F:
+    """The same for one that is large enough to be called."""
+    return register_jitable(**_FUSED)(function)
+
+
+def by_width(for_floats: F, for_vectors: F) -> F:
+    """One step from two formulas, chosen by whether the first argument points to floats or to vectors."""
+
+    def either(*arguments: Any) -> Any:
+        raise TypeError("a step can be called only from compiled code")
+
+    @overload(either, jit_options={"forceinline": True, **_FUSED}, strict=False)
+    def _(*arguments: Any) -> Any:
+        return for_floats if arguments[0].dtype == types.float64 else for_vectors
+
+    return cast(F, either)
 
 
 _step_once = cache(step)

@@ -25,6 +25,8 @@ def check_out(out: Any, shape: tuple[int, ...], dtype: Any) -> None:
         raise ValueError(f"out must have shape {shape} and dtype {np.dtype(dtype)}, not {out.shape} and {out.dtype}")
     if not out.flags.writeable:
         raise ValueError("out is read-only; pass a writable array")
+    if out.size and any(length > 1 and not stride for length, stride in zip(shape, out.strides, strict=True)):
+        raise ValueError("out is a broadcast view, whose entries overlap; pass an array of its own")
 
 
 def place(out: Any, shape: tuple[int, ...], dtype: Any, *inputs: Array) -> Array:
@@ -47,7 +49,17 @@ def parts(out: Any, count: int) -> Sequence[Any]:
         return [None] * count
     if not isinstance(out, (tuple, list)) or len(out) != count:
         raise ValueError(f"out must be a tuple or list of {count} arrays, one for each result")
+    arrays = [part for part in out if isinstance(part, np.ndarray)]
+    if len({id(part) for part in arrays if part.flags.owndata}) < len(arrays):
+        _check_apart(arrays)
     return out
+
+
+def _check_apart(arrays: list[Array]) -> None:
+    for n, part in enumerate(arrays):
+        for earlier in range(n):
+            if np.may_share_memory(part, arrays[earlier]) and np.shares_memory(part, arrays[earlier]):
+                raise ValueError(f"out[{earlier}] and out[{n}] overlap; give each result memory of its own")
 
 
 def deliver(result: Array, out: Any) -> Any:

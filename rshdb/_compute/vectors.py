@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from .._arguments import Array
+from .._arguments import Array, check_size
 
 LANES = 8
 _LINE = 64  # bytes in a vector, and in a cache line
@@ -133,6 +133,8 @@ def fetch(_: Any, pointer: Any, offset: Any) -> Any:
 
 def workspace(count: int) -> Array:
     """Room for `count` vectors, for a kernel to open with `vectors`."""
+    if count > 2**19:
+        check_size([count, LANES])
     return np.empty((count + 1) * LANES)
 
 
@@ -196,6 +198,61 @@ def _store(builder: Any, vector: Any, place: Any, element: Any) -> None:
 def put(_: Any, target: Any, vector: Any) -> Any:
     """Write the lanes of a vector back to back."""
     return types.void(target, Vector), lambda context, to, _, values: _store(to, values[1], values[0], target.dtype)
+
+
+@intrinsic
+def put_first(_: Any, target: Any, vector: Any, count: Any) -> Any:
+    """Write only the first `count` lanes, or all eight if that is more."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        single = target.dtype == types.float32
+        lanes = builder.fptrunc(values[1], ir.VectorType(ir.FloatType(), LANES)) if single else values[1]
+        place, mask = builder.bitcast(values[0], lanes.type.as_pointer()), _first_lanes(builder, values[2])
+        kind = ir.FunctionType(ir.VoidType(), [lanes.type, place.type, _I32, mask.type])
+        name = f"llvm.masked.store.v{LANES}f{32 if single else 64}.p0"
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [lanes, place, _I32(1), mask])
+
+    return types.void(target, Vector, types.int64), code
+
+
+def _first_lanes(builder: Any, count: Any) -> Any:
+    kind = ir.VectorType(_I64, LANES)
+    first = builder.insert_element(ir.Constant(kind, None), count, _I32(0))
+    return builder.icmp_signed("<", ir.Constant(kind, list(range(LANES))), _shuffle(builder, first, first, [0] * LANES))
+
+
+@intrinsic
+def take(_: Any, source: Any) -> Any:
+    """Eight numbers that lie back to back."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.VectorType(context.get_value_type(source.dtype), LANES)
+        run = builder.load(builder.bitcast(values[0], kind.as_pointer()), align=1)
+        return run if kind == _VECTOR else builder.fpext(run, _VECTOR)
+
+    return Vector(source), code
+
+
+@intrinsic
+def alternating(_: Any, a: Any, b: Any) -> Any:
+    """The vector a, b, a, b, …"""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _shuffle(builder, *_widen(context, builder, signature, values), [0, 9, 2, 11, 4, 13, 6, 15])
+
+    return Vector(a, b), code
+
+
+@intrinsic
+def lane_sum(_: Any, vector: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        total = values[0]
+        for size in (4, 2, 1):
+            picks = (ir.Constant(ir.VectorType(_I32, size), list(range(n, n + size))) for n in (0, size))
+            total = builder.fadd(*(builder.shuffle_vector(total, total, pick) for pick in picks))
+        return builder.extract_element(total, _I32(0))
+
+    return types.float64(Vector), code
 
 
 @intrinsic
