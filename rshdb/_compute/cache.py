@@ -3,29 +3,31 @@
 numba numbers its files through an index, so processes that start cold together can pair one signature with
 another's code. It also misses edits to callees, and cannot read from a folder that it cannot write to.
 Here a file is named after everything that determines its contents, carries a checksum, and appears by rename.
+
+A cache only saves time. Whatever goes wrong with it, numba's private names included, the kernel is compiled afresh.
 """
 
 import hashlib
 import os
 import pickle
+import stat
 import sys
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
 
 from .._version import __version__
 from .sources import fingerprint
 
 _HERE = Path(__file__).parent
+_ANYONE = stat.S_IWOTH if os.name == "posix" else 0  # on Windows the bit means only "not read-only"
 
 
 def folders() -> list[Path]:
@@ -37,39 +39,114 @@ def folders() -> list[Path]:
     return [_HERE / "__pycache__", Path(platformdirs.user_cache_dir("rshdb", appauthor=False))]
 
 
-class DiskCache(NullCache):
+class _Exposed(Exception):
+    """Anyone could have written the file, and a kernel is code."""
+
+
+class DiskCache:
+    """What a numba dispatcher asks of its cache."""
+
+    cache_path = None
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self.file: Path | None = None  # where the kernel was found or saved
         self._name = f"{function.__module__}.{function.__name__}"
         self._source = fingerprint(Path(sys.modules[function.__module__].__file__ or ""))
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
-        versions = __version__, sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__
+        python = sys.implementation.name, sys.version_info[:2], getattr(sys, "abiflags", "")
+        versions = __version__, python, numba.__version__, llvmlite.__version__, np.__version__
         options = numba.config.OPT, numba.config.BOUNDSCHECK
         key = repr((self._source, str(signature), codegen.magic_tuple(), versions, options))
         return f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.kernel"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         for folder in folders():
-            with suppress(OSError):
+            try:
                 file = folder / self._file_name(signature, context.codegen())
-                data = file.read_bytes()
-                if hashlib.sha256(data[32:]).digest() == data[:32]:
-                    self.file = file
-                    # Loading needs numba's run time, but not the typing registries, which are slow to import.
-                    rtsys.initialize(context)
-                    return CompileResult._rebuild(context, *pickle.loads(data[32:]))
+                result = _rebuild(_read(file), context)
+            except _Exposed:
+                _warn(folder)
+            except Exception:
+                continue
+            else:
+                self.file = file
+                return result
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        data = dumps(result._reduce())
+        try:
+            from numba.core.serialize import dumps
+
+            name, data = self._file_name(signature, result.codegen), dumps(result._reduce())
+        except Exception:
+            return
+        exposed = []
         for folder in folders():
-            temporary = folder / f"{os.urandom(8).hex()}.tmp"
             try:
-                folder.mkdir(parents=True, exist_ok=True)
-                temporary.write_bytes(hashlib.sha256(data).digest() + data)
-                self.file = temporary.replace(folder / self._file_name(signature, result.codegen))
+                self.file = _write(folder / name, data)
                 return
+            except _Exposed:
+                exposed.append(folder)
             except OSError:
-                with suppress(OSError):
-                    temporary.unlink()
+                continue
+        for folder in exposed:
+            _warn(folder)
+
+    def flush(self) -> None:
+        """There is no index to clear."""
+
+
+def _rebuild(data: bytes, context: Any) -> Any:
+    from numba.core.compiler import CompileResult
+    from numba.core.runtime import rtsys
+
+    rtsys.initialize(context)  # loading needs numba's run time, but not the typing registries, which are slow to import
+    return CompileResult._rebuild(context, *pickle.loads(data))
+
+
+def _checksum(file: Path, data: bytes) -> bytes:
+    """It covers the name, so that no kernel can pass for another."""
+    return hashlib.sha256(file.name.encode() + data).digest()
+
+
+def _read(file: Path) -> bytes:
+    with open(file, "rb", opener=lambda path, flags: os.open(path, flags | getattr(os, "O_NONBLOCK", 0))) as stream:
+        status = os.fstat(stream.fileno())
+        if (status.st_mode | file.parent.stat().st_mode) & _ANYONE or _may_be_planted(file, status.st_uid):
+            raise _Exposed
+        data = stream.read()
+    if _checksum(file, data[32:]) != data[:32]:
+        raise ValueError(f"{file} is damaged")
+    return data[32:]
+
+
+def _may_be_planted(file: Path, owner: int) -> bool:
+    """Whether a stranger owns the file, and could have put its folder there, as anyone can under /tmp."""
+    if not _ANYONE or owner in (os.geteuid(), 0) or owner == os.stat(__file__).st_uid:
+        return False
+    return any(folder.stat().st_mode & _ANYONE for folder in {*file.absolute().parents, *file.resolve().parents})
+
+
+def _write(file: Path, data: bytes) -> Path:
+    """Whatever the umask, neither the file nor a new folder is left for anyone to write."""
+    file.parent.mkdir(0o775, parents=True, exist_ok=True)
+    if file.parent.stat().st_mode & _ANYONE:
+        raise _Exposed
+    temporary = file.with_name(f"{os.urandom(8).hex()}.tmp")
+    try:
+        with open(temporary, "xb", opener=lambda path, flags: os.open(path, flags, 0o664)) as stream:
+            stream.write(_checksum(file, data) + data)
+        return temporary.replace(file)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+@cache
+def _warn(folder: Path) -> None:
+    warnings.warn(
+        f"anyone can write the kernel cache {folder}, and a cache is code, so it is not used. "
+        "Remove it, or set NUMBA_CACHE_DIR to a folder of your own.",
+        stacklevel=1,
+    )
