@@ -1,6 +1,7 @@
 """From a spec to a store: plan, run the tasks, add checksums, and put the result in place."""
 
 import os
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from tqdm import tqdm
 from rshdb import __version__
 from rshdb._arguments import integer
 from rshdb._errors import StoreError
+from rshdb._limits import spell_all
 from rshdb._releases import catalogue
 from rshdb._store import manifest, staging
 from rshdb._store.manifest import ArraySpec, Manifest
@@ -54,7 +56,7 @@ def build(
     job = _tables.job(wanted.limits)
     with _workspace(target, force) as folder:
         # Only a try at the same contents, by the same code, is worth resuming.
-        work = folder / "-".join(map(str, (__version__, *wanted.limits.flat())))
+        work = folder / "-".join([__version__, *re.findall(r"\w+", spell_all(wanted.limits.as_dict()))])
         for entry in set(folder.iterdir()) - {work}:
             staging.remove(entry)
         staging.check_space(target, size_of(job.arrays) * (1 + compress) - _allocated(work))

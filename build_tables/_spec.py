@@ -32,10 +32,9 @@ class Spec(NamedTuple):
 
 
 def resolve(source: str | os.PathLike[str] | None, limits: Mapping[str, Any]) -> Spec:
-    """The spec that `source` names, with `limits` on top of it. Limits left out are core's."""
-    core = catalogue.pinned("core", 1)
-    assert core is not None
-    spec = Spec(core.limits) if source is None else _load(source, core.limits)
+    """The spec that `source` names, with `limits` on top of it. Limits left out are core@1's."""
+    defaults = catalogue.default_limits()
+    spec = Spec(defaults) if source is None else _load(source, defaults)
     changed = _parse_limits(limits, spec.limits)
     return spec if changed == spec.limits else Spec(changed)  # other contents are not that release
 
@@ -113,7 +112,7 @@ def _parse_limits(given: Mapping[str, Any], defaults: Limits) -> Limits:
     values = defaults.as_dict()
     for key, value in _lower_keys(given, tuple(LIMITED)).items():
         values[key] = _dunlap(value) if key == "dunlap" else _whole(value, key, 0, LIMITED[key].largest)
-    return Limits(**values)
+    return Limits.from_dict(values)
 
 
 def _dunlap(value: Any) -> tuple[int, ...]:

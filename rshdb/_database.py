@@ -16,6 +16,7 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from ._tables.cartesian.table import Cartesian
+    from ._tables.coupling.table import Coupling
     from ._tables.dunlap.table import Dunlap
     from ._tables.expansions import Expansions
     from ._tables.gaunt.table import Gaunt
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 class Info(NamedTuple):
     """What identifies a store's contents."""
 
-    release: str | None  # such as "core@1"; None for a store with limits of its own
+    release: str | None  # such as "core@2"; None for a store with limits of its own
     format_version: int
     digest: str
     limits: dict[str, Any]
@@ -51,7 +52,8 @@ class Database:
         manifest = store.manifest
         self._open_store: Store | None = store
         self._convention = convention
-        limits = manifest.limits.as_dict() | {name: subject.limit(store) for name, subject in SUBJECTS.items()}
+        present = [subject for subject in SUBJECTS.values() if subject.is_in(manifest.limits)]
+        limits = manifest.limits.as_dict() | {subject.name: subject.limit(store) for subject in present}
         self._info = Info(manifest.release, manifest.format_version, manifest.digest, limits, store.path)
 
     @property
@@ -75,6 +77,13 @@ class Database:
         from ._tables.gaunt.table import Gaunt
 
         return Gaunt(self._store, self._convention)
+
+    @lazy
+    def coupling(self) -> Coupling:
+        """3j symbols, Clebsch-Gordan coefficients and spinors."""
+        from ._tables.coupling.table import Coupling
+
+        return Coupling(self._store, self._convention)
 
     @lazy
     def generalized_gaunt(self) -> GeneralizedGaunt:

@@ -10,6 +10,8 @@ C-contiguous float64 arrays.
 
 from ._tables.cartesian.jit import cartesian, cartesian_matrix
 from ._tables.cartesian.view import CartesianView
+from ._tables.coupling.jit import clebsch_gordan, wigner_3j
+from ._tables.coupling.view import CouplingView
 from ._tables.dunlap.jit import dunlap, dunlap_block
 from ._tables.dunlap.view import DunlapView
 from ._tables.gaunt.jit import gaunt, gaunt_terms
@@ -24,6 +26,7 @@ from ._tables.rotations.view import RotationsView
 
 __all__ = [
     "CartesianView",
+    "CouplingView",
     "DunlapView",
     "GauntView",
     "GeneralizedGauntView",
@@ -31,6 +34,7 @@ __all__ = [
     "RotationsView",
     "cartesian",
     "cartesian_matrix",
+    "clebsch_gordan",
     "dunlap",
     "dunlap_block",
     "gaunt",
@@ -43,4 +47,5 @@ __all__ = [
     "rotation_matrix",
     "solid_harmonics",
     "solid_harmonics_gradient",
+    "wigner_3j",
 ]

@@ -13,7 +13,8 @@ from .double import Pair, plus
 
 BITS = 42
 _BASE = float(1 << BITS)
-_PASSES = 10  # each pass of `_square_difference` takes two of the 21 spare bits
+SPARE = 20  # how often a limb can double between carries
+_PASSES = SPARE // 2  # each pass of `_square_difference` takes two bits
 
 
 @routine

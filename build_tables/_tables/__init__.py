@@ -20,7 +20,7 @@ class Job(NamedTuple):
 def job(limits: Limits) -> Job:
     arrays: dict[str, ArraySpec] = {}
     timed = []
-    for table, subject in enumerate(SUBJECTS.values()):
+    for table, subject in enumerate(subject for subject in SUBJECTS.values() if subject.is_in(limits)):
         lengths, tasks = importlib.import_module(f"{__name__}.{subject.name}").plan(limits)
         arrays |= {name: ArraySpec.plan(dtype, lengths[name]) for name, dtype in subject.arrays.items()}
         # Each table's tasks are spread over the whole build, so that those that hold the GIL run beside others.

@@ -3,10 +3,12 @@
 import os
 import re
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from .._conventions.known import resolve
 from .._errors import StoreError
-from .._limits import Limits
+from .._limits import Limits, spell
+from .._store.manifest import Manifest
 from .._store.store import Store
 
 SUFFIXES = (".zarr", ".h5", ".hdf5")
@@ -15,7 +17,7 @@ _PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 DATA = os.path.join(_PACKAGE, "_data")
 if not os.path.isdir(DATA):
     DATA = os.path.join(os.path.dirname(_PACKAGE), "data")
-BUNDLED = os.path.join(DATA, "core-1.zarr")
+BUNDLED = os.path.join(DATA, "core-2.zarr")
 NAME = r"[a-z][a-z0-9_-]*"
 
 
@@ -43,7 +45,7 @@ def known() -> tuple[Release, ...]:
 
     releases = []
     for entry in os.listdir(DATA):
-        if entry.endswith(".toml"):
+        if entry.endswith(".toml") and not entry.startswith("."):  # macOS leaves a ._ file beside each copy
             with open(os.path.join(DATA, entry), "rb") as file:
                 spec = tomllib.load(file)
             releases.append(Release(spec["name"], spec["version"], Limits.from_dict(spec["limits"]), spec["digest"]))
@@ -66,9 +68,39 @@ def pinned_digest(label: str | None) -> str | None:
     return next((release.digest for release in known() if release.label == label), None)
 
 
+def default_limits() -> Limits:
+    """What a spec leaves out. They are core@1's for good, so that every spec keeps its digest."""
+    (core,) = (release for release in known() if release.label == "core@1")
+    return core.limits
+
+
+def remedy(own: Manifest, table: str, needed: Any) -> str:
+    """How to get a store like `own` in which a table has the limit `needed`."""
+    wanted, defaults = {table: needed}, default_limits().as_dict()
+    newest = [release for release in known() if release == pinned(release.name, None)]
+    published = pinned_digest(own.release) is not None
+    kept = {name: limit for name, limit in own.limits.as_dict().items() if name in newest[0].limits.as_dict()}
+    flags = {name: limit for name, limit in kept.items() if name != table and limit != defaults.get(name)}
+    base, flags = (f" {own.release}", wanted) if published and len(flags) > 1 else ("", wanted | flags)
+    command = f"`rshdb-build{base} {' '.join(f'--{name} {spell(limit)}' for name, limit in flags.items())} -o STORE.zarr`"
+    release = next((each for each in newest if each.limits.cover(kept | wanted if published else wanted)), None)
+    if release is None:
+        return f"Build more with {command}"
+    if stem(release.label) + ".zarr" == os.path.basename(BUNDLED):
+        return f'Use rshdb.open("{release.name}"), which is bundled, or build more with {command}'
+    return f'Build more with {command}, or run `rshdb-build {release.name}` and use rshdb.open("{release.name}")'
+
+
 def stem(label: str) -> str:
     """What an installed release is called, without its suffix."""
     return label.replace("@", "-")
+
+
+def named(filename: str) -> tuple[str, int] | None:
+    """The name and the version of the release that a store called `full-1.zarr` is taken for."""
+    base, suffix = os.path.splitext(filename)
+    match = re.fullmatch(rf"({NAME})-([0-9]{{1,9}})", base)
+    return (match[1], int(match[2])) if match and suffix in SUFFIXES else None
 
 
 def user_folder() -> str:
@@ -90,10 +122,7 @@ def installed() -> list[Installed]:
             entries = sorted(os.listdir(folder), reverse=True)  # .zarr before .h5
         except OSError:
             continue
-        for entry in entries:
-            base, suffix = os.path.splitext(entry)
-            if suffix in SUFFIXES and (match := re.fullmatch(rf"({NAME})-([0-9]{{1,9}})", base)):
-                found.append(Installed(match[1], int(match[2]), os.path.join(folder, entry)))
+        found += [Installed(*label, os.path.join(folder, entry)) for entry in entries if (label := named(entry))]
     return found
 
 
@@ -108,6 +137,8 @@ def open_store(source: str | os.PathLike[str] | None, verify: bool = True) -> St
     path = os.path.expanduser(os.fsdecode(source))
     label = parse(source) if isinstance(source, str) else None
     # A file that happens to be called `core` or `full` does not hide the release.
+    if label is None and isinstance(source, str) and not os.path.lexists(path) and _is_convention(source):
+        label = source, None  # such as dftb+, which is not spelled as a release is
     if label is None or (os.path.exists(path) and pinned(label[0], None) is None):
         return Store(path, verify=verify)
     return _open_release(*label, verify)
@@ -139,6 +170,14 @@ def check_identity(store: Store, label: str | None) -> None:
         )
 
 
+def _is_convention(name: str) -> bool:
+    try:
+        resolve(name)
+    except ValueError:
+        return False
+    return True
+
+
 def _not_installed(name: str, version: int | None) -> str:
     label = name if version is None else f"{name}@{version}"
     for folder in folders():
@@ -148,6 +187,8 @@ def _not_installed(name: str, version: int | None) -> str:
             )
     fetch = f"rshdb fetch {label} --from PATH_OR_URL"
     if pinned(name, version) is None:
+        if version is None and _is_convention(name):
+            return f'{name} is a convention, not a store. Use rshdb.open(convention="{name}"), or --convention {name}.'
         labels = ", ".join(release.label for release in known())
         return (
             f"there is no store or installed release called {label}, and this rshdb knows only {labels}. "

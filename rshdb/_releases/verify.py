@@ -21,6 +21,8 @@ def verify(store: Store) -> Iterator[str]:
     yield f"digest {store.manifest.digest}" + ", as pinned" * pinned
     db = Database(store, resolve("standard"))
     for table, subject in SUBJECTS.items():
+        if not subject.is_in(store.manifest.limits):
+            continue
         with reporting(store.path, f"the {table} table"):
             if not subject.identity(db, random.Random(0)):
                 raise Damaged(f"the {table} table fails this test: {subject.identity.__doc__}")

@@ -5,12 +5,13 @@ import zlib
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .._limits import Limits
+from .._limits import REQUIRED, Limits
 from .._version import __version__
 from .faults import Damaged, Foreign, TooNew
 
 FORMAT_VERSION = 1
 TEXT, CHECKSUM = "rshdb_manifest", "rshdb_manifest_crc32"
+EXTENT = "_extent"  # an optional table NAME has the array NAME_extent, with an entry for each limit from 0 to its own
 _ITEM_SIZES = {"<f8": 8, "<i8": 8, "|i1": 1}
 
 
@@ -54,7 +55,7 @@ class Manifest(NamedTuple):
     def attributes(self) -> dict[str, Any]:
         fields = self._asdict() | {
             "convention": "standard",
-            "limits": self.limits.as_dict(),
+            "limits": self.limits.required(),
             "arrays": {name: spec._asdict() for name, spec in self.arrays.items()},
         }
         text = json.dumps(fields, sort_keys=True, separators=(",", ":"))
@@ -66,7 +67,10 @@ def checksum(data: Any) -> str:
 
 
 def digest(limits: Limits, arrays: Mapping[str, ArraySpec]) -> str:
-    """The SHA-256 of the canonical contents, which leave out the container, the chunking and the name."""
+    """The SHA-256 of the canonical contents, which leave out the container, the chunking and the name.
+
+    The limit of an optional table is in it as the length of an array.
+    """
     import hashlib
 
     lines = ["limits " + " ".join(map(str, limits.flat()))]
@@ -88,15 +92,16 @@ def parse(attributes: Mapping[str, Any]) -> Manifest:
             f"format {FORMAT_VERSION}"
         )
     arrays = {name: ArraySpec(**spec) for name, spec in fields["arrays"].items()}
-    manifest = Manifest(
-        fields["release"], Limits.from_dict(fields["limits"]), fields["digest"], arrays, fields["format_version"]
-    )
+    optional = {name.removesuffix(EXTENT): spec.length - 1 for name, spec in arrays.items() if name.endswith(EXTENT)}
+    limits = Limits.from_dict(optional | fields["limits"])
+    manifest = Manifest(fields["release"], limits, fields["digest"], arrays, fields["format_version"])
     if not (
         manifest.format_version >= 1
         and fields["convention"] == "standard"
         and isinstance(manifest.release, str | None)
         and isinstance(manifest.digest, str)
-        and manifest.limits.are_sound()
+        and fields["limits"].keys() == set(REQUIRED)
+        and limits.are_sound()
         and all(_is_sound(name, spec) for name, spec in arrays.items())
     ):
         raise Damaged("the manifest holds impossible values")

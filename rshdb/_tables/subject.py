@@ -9,8 +9,8 @@ import numpy as np
 
 from .._arguments import Array
 from .._errors import TableLimitError
-from .._limits import spell
-from .._releases.catalogue import known, pinned_digest
+from .._limits import Limits, reaches, spell
+from .._releases import catalogue
 from .._store.array import StoredArray
 from .._store.faults import Damaged, reporting
 from .._store.store import Store
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .._database import Database
 
 FLOATS, INTEGERS, BYTES = "<f8", "<i8", "|i1"
+ABSENT = -1  # the limit of an optional table in a store that lacks it, so every request is past it
 SAMPLES = 40  # how many values an identity should try
 Batches: TypeAlias = Iterator[list[Array]]
 
@@ -48,34 +49,32 @@ class Subject(NamedTuple):
     def array(self, store: Store, name: str) -> StoredArray:
         return store.array(name, self.arrays[name])
 
+    def is_in(self, limits: Limits) -> bool:
+        """Whether a store with these limits has the table."""
+        return self.covers is None or self.name in limits.as_dict()
+
     def limit(self, store: Store) -> Any:
-        """How far the table reaches in this store."""
-        limit = self.largest if self.covers is None else getattr(store.manifest.limits, self.name)
-        if not _reaches(self.largest, limit):
+        """How far the table reaches in this store, or ABSENT."""
+        limit = self.largest if self.covers is None else store.manifest.limits.as_dict().get(self.name, ABSENT)
+        if not reaches(self.largest, limit):
             with reporting(store.path, "its metadata"):
                 raise Damaged("the manifest holds impossible values")
         return limit
 
     def require(self, store: Store, needed: Any, request: str) -> None:
-        if not _reaches(self.limit(store), needed):
+        if not reaches(self.limit(store), needed):
             raise self.past_limit(store, needed, request)
 
     def past_limit(self, store: Store, needed: Any, request: str) -> TableLimitError:
-        name, own = self.name, store.manifest.release  # as a base, it keeps the other limits
-        base = f" {own}" if own != "core@1" and pinned_digest(own) else ""
-        remedy = f"Build more with `rshdb-build{base} --{name} {spell(needed)} -o STORE.zarr`"
-        if release := next((each for each in known() if _reaches(getattr(each.limits, name), needed)), None):
-            remedy += f', or run `rshdb-build {release.name}` and use rshdb.open("{release.name}")'
-        if not _reaches(self.largest, needed):
+        name, limit = self.name, self.limit(store)
+        if reaches(self.largest, needed):
+            remedy = catalogue.remedy(store.manifest, name, needed)
+        else:
             remedy = f"No store reaches that: `rshdb-build --{name}` goes up to {spell(self.largest)}"
         return TableLimitError(
-            f"{request} needs the {name} limit {spell(needed)}, but {own or store.path} has "
-            f"{spell(self.limit(store))}. {remedy}."
+            f"{request} needs the {name} limit {spell(needed)}, but {store.manifest.release or store.path} has "
+            f"{'no such table' if limit == ABSENT else spell(limit)}. {remedy}."
         )
-
-
-def _reaches(limit: Any, needed: Any) -> bool:
-    return all(map(_reaches, limit, needed)) if isinstance(limit, tuple) else bool(needed <= limit)
 
 
 def entries(block: Array, labels: Sequence[Any]) -> list[Array]:
