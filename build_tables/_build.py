@@ -14,12 +14,13 @@ from rshdb import __version__
 from rshdb._arguments import integer
 from rshdb._errors import StoreError
 from rshdb._limits import spell_all
+from rshdb._memory import cores
 from rshdb._releases import catalogue
 from rshdb._store import manifest, staging
 from rshdb._store.manifest import ArraySpec, Manifest
 from rshdb._store.store import Store
 
-from . import _runners, _spec, _tables
+from . import _names, _runners, _spec, _tables
 from ._checksums import Checksums
 from ._journal import Journal
 from ._tables.plan import Piece
@@ -42,12 +43,12 @@ def build(
     """Build a store, and return its path. If a build stops, the same call resumes it.
 
     `spec` is a release ("full") or a TOML file, and `limits` (gaunt=24, dunlap=(6, 4, 2, 2), …) override it.
-    Limits left out are core's. The suffix of `output` picks the container; without `output`, a named release
-    goes to the user's data folder. `threads` defaults to all cores, `scheduler` is the address of a Dask
-    cluster, and `progress` shows a bar if stderr is a terminal.
+    Limits left out are core@1's, which has no coupling table. The suffix of `output` picks the container; without
+    `output`, a named release goes to the user's data folder. `threads` defaults to all cores, `scheduler` is the
+    address of a Dask cluster, and `progress` shows a bar if stderr is a terminal.
     """
-    wanted = _spec.resolve(spec, limits)
-    threads = _cores() if threads is None else integer(threads, "threads")
+    wanted = _spec.resolve(spec if limits else _names.meant(spec, output), limits)
+    threads = cores() if threads is None else integer(threads, "threads")
     if threads < 1:
         raise ValueError(f"threads must be at least 1, not {threads}")
     target = destination(output, wanted.release)
@@ -82,7 +83,7 @@ def build(
 
 def convert(source: PathLike, output: PathLike | None = None, *, compress: bool = False, force: bool = False) -> Path:
     """Copy a store into the container that the suffix of `output` picks, checking all of it on the way."""
-    store = catalogue.open_store(source)
+    store = catalogue.open_store(_names.meant(source, output))
     target = destination(output, store.manifest.release)
     container = writer_for(target)
     staging.check_target(target, force)
@@ -99,6 +100,7 @@ def convert(source: PathLike, output: PathLike | None = None, *, compress: bool 
 
 def destination(output: PathLike | None, release: str | None) -> Path:
     if output is not None:
+        _names.check(output, release)
         return Path(os.path.realpath(Path(output).expanduser()))
     if release is None:
         raise ValueError("these limits are not a named release, so say where to put them: -o STORE.zarr")
@@ -123,10 +125,6 @@ def _workspace(target: Path, force: bool) -> Iterator[Path]:
             f"writing {target} failed: {os.strerror(error.errno)}. Nothing there was changed. "
             "Mend that, or choose another path; the same command resumes."
         ) from error
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _allocated(folder: Path) -> int:

@@ -12,13 +12,14 @@ from rshdb._store import staging
 from rshdb._store.store import Store
 from rshdb._tables.subjects import LIMITED
 
-from . import _build, _spec, _tables
+from . import _build, _names, _spec, _tables
 from ._writers import writer_for
 
 _EXAMPLES = """examples:
   rshdb-build full                             a named release, into your data folder
   rshdb-build spec.toml -o out.zarr            the suffix (.zarr, .h5, .hdf5) picks the container
-  rshdb-build --gaunt 24 --wigner 40 -o x.h5   limits left out are core's
+  rshdb-build --gaunt 24 --wigner 40 -o x.h5   limits left out are core@1's
+  rshdb-build full --coupling 20 -o x.zarr     or those of a release
   rshdb-build --from x.h5 -o x.zarr            convert; add --compress for transport
   rshdb-build large --dry-run                  only say how large it would be
 
@@ -68,13 +69,13 @@ def _execute(options: argparse.Namespace) -> None:
 
 def _dry_run(options: argparse.Namespace, limits: dict[str, str]) -> None:
     if options.source is not None:
-        manifest = catalogue.open_store(options.source).manifest
+        manifest = catalogue.open_store(_names.meant(options.source, options.output)).manifest
         spec, arrays = _spec.Spec(manifest.limits, manifest.release), manifest.arrays
     else:
-        spec = _spec.resolve(options.spec, limits)
+        spec = _spec.resolve(options.spec if limits else _names.meant(options.spec, options.output), limits)
         arrays = _tables.job(spec.limits).arrays
     for table, limit in spec.limits.as_dict().items():
-        size = sum(arrays[name].padded_bytes for name in LIMITED[table].arrays if name in arrays)
+        size = sum(array.padded_bytes for name, array in arrays.items() if name.startswith(f"{table}_"))
         print(f"{table:12} {spell(limit):>10} {size / 1e6:10,.1f} MB")
     print(f"{'total':23} {_build.size_of(arrays) / 1e6:10,.1f} MB" + " before compression" * options.compress)
     if options.output or spec.release:

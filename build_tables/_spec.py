@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,7 +18,11 @@ from rshdb._tables.dunlap import layout as dunlap
 from rshdb._tables.subjects import LIMITED
 
 _KEYS = ("name", "version", "digest", "description", "limits")
+# In the East Asian ones a character's second byte can be a backslash, which any other reading takes for an escape.
+_CODE_PAGES = ("cp1252", "cp932", "gbk", "cp950", "cp949")
+_SPACES = str.maketrans("\xa0\u3000", "  ")
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -51,20 +56,26 @@ def _load(source: str | os.PathLike[str], defaults: Limits) -> Spec:
         raise ValueError(f"{source} is neither a spec file nor a release; {hint}")
     try:
         with path.open("rb") as file:
-            return _parse(tomllib.loads(_decode(file.read(2**20))), defaults)
+            return _parse(_read(file.read(2**20)), defaults)
     except tomllib.TOMLDecodeError as error:
         raise ValueError(f'{path} is not valid TOML: {error}. Lines look like gaunt = 24 or name = "mine".') from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    # All that matters in a spec is ASCII, so an accent in a legacy code page can only be in a remark.
-    text = data.decode(encoding, errors="replace").rstrip("\x1a")
-    return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
+def _read(data: bytes) -> dict[str, Any]:
+    """The first reading that is valid TOML. All that matters in a spec is ASCII, so no code page can change a limit."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked is None and b"\0" in data[:2]:
+        marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    for encoding in [] if marked else ("utf-8", *_CODE_PAGES):
+        with suppress(UnicodeDecodeError, tomllib.TOMLDecodeError):
+            return _loads(data.decode(encoding))
+    return _loads(data.decode(marked or "utf-8", errors="replace"))
+
+
+def _loads(text: str) -> dict[str, Any]:
+    return tomllib.loads(re.sub(r"\r\n?", "\n", text.rstrip("\x1a")).translate(_SPACES))
 
 
 def _lower_keys(table: Mapping[str, Any], known: tuple[str, ...]) -> dict[str, Any]:

@@ -1,7 +1,8 @@
-"""The commands that print single results: gaunt and cartesian."""
+"""The commands that print single results: gaunt, 3j and cartesian."""
 
 import math
-from argparse import Namespace
+import re
+from argparse import ArgumentTypeError, Namespace
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +11,7 @@ from .._conventions import shells
 from .._conventions.convention import Convention
 from .._database import open
 from .._exact import Root, polar_integral, real_integral, real_norm
+from .._tables.coupling import exact as coupling
 from .options import add_command
 
 
@@ -35,6 +37,25 @@ def gaunt(options: Namespace) -> None:
         for l, m in factors:
             exact = exact.times(_factor(db.convention, l, m))
     print(f"{value!r} = {closed_form(exact, options.latex)}")
+
+
+def wigner_3j(options: Namespace) -> None:
+    if len(options.numbers) != 6:
+        raise ValueError(f"give three pairs of j and m, as in 1/2 1/2 1/2 -1/2 1 0, not {len(options.numbers)} numbers")
+    table = open(options.store, convention=options.convention).coupling
+    stored, exact = table.wigner_3j, coupling.wigner_3j
+    if options.clebsch_gordan:
+        stored, exact = table.clebsch_gordan, coupling.clebsch_gordan
+    text = repr(stored(*options.numbers))
+    if options.exact or options.latex:
+        text += f" = {closed_form(exact(*(int(2 * number) for number in options.numbers)), options.latex)}"
+    print(text)
+
+
+def _fraction(text: str) -> Fraction:
+    if not re.fullmatch(r"[-+]?(\d+/0*[1-9]\d*|\d+\.?\d*|\.\d+)", text := text.strip().replace("\N{MINUS SIGN}", "-")):
+        raise ArgumentTypeError(f"{text!r} is not a number such as 2, 3/2 or 1.5")
+    return Fraction(text)
 
 
 def cartesian(options: Namespace) -> None:
@@ -118,9 +139,14 @@ def add_commands(commands: Any) -> None:
     gaunt_command.add_argument("numbers", nargs="+", type=int, metavar="L M", help="a degree and an order for each")
     gaunt_command.add_argument("--exact", action="store_true", help="print the closed form too")
     gaunt_command.add_argument("--complex", action="store_true", help="of complex harmonics, none of them conjugated")
+    examples = ["3j 1 0 1 0 2 0", "3j 1/2 1/2 1/2 -1/2 1 0 --exact", "3j 1 0 0.5 0.5 1.5 0.5 --clebsch-gordan"]
+    symbol_command = add_command(commands, "3j", wigner_3j, "print one of Wigner's 3j symbols", *examples)
+    symbol_command.add_argument("numbers", nargs="+", type=_fraction, metavar="J M", help="three pairs; 1/2 or 0.5")
+    symbol_command.add_argument("--exact", action="store_true", help="print the closed form too")
+    symbol_command.add_argument("--clebsch-gordan", action="store_true", help="print <j1 m1, j2 m2|j m> instead")
     examples = ["cartesian 3 3", "cartesian 2 --latex --convention racah"]
     cartesian_command = add_command(commands, "cartesian", cartesian, "print r^l S as an exact polynomial", *examples)
     cartesian_command.add_argument("l", type=int, help="the degree")
     cartesian_command.add_argument("m", type=int, nargs="?", help="the order; default: the whole shell")
-    for parser in (gaunt_command, cartesian_command):
+    for parser in (gaunt_command, symbol_command, cartesian_command):
         parser.add_argument("--latex", action="store_true", help="print formulas as LaTeX")

@@ -82,7 +82,9 @@ def remedy(own: Manifest, table: str, needed: Any) -> str:
     kept = {name: limit for name, limit in own.limits.as_dict().items() if name in newest[0].limits.as_dict()}
     flags = {name: limit for name, limit in kept.items() if name != table and limit != defaults.get(name)}
     base, flags = (f" {own.release}", wanted) if published and len(flags) > 1 else ("", wanted | flags)
-    command = f"`rshdb-build{base} {' '.join(f'--{name} {spell(limit)}' for name, limit in flags.items())} -o STORE.zarr`"
+    command = (
+        f"`rshdb-build{base} {' '.join(f'--{name} {spell(limit)}' for name, limit in flags.items())} -o STORE.zarr`"
+    )
     release = next((each for each in newest if each.limits.cover(kept | wanted if published else wanted)), None)
     if release is None:
         return f"Build more with {command}"

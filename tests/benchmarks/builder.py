@@ -1,7 +1,9 @@
 """The builder."""
 
 import itertools
+import shutil
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,18 +12,20 @@ from wignernj import gaunt_real
 import build_tables
 import rshdb
 
+from .coupling import allowed_rows, peer_3j
 from .timing import agree
+
+OTHERS = {"generalized": 0, "dunlap": (0, 0, 0, 0), "cartesian": 0, "wigner": 0}
 
 
 def builder(report, db):
     report.section("Building Gaunt values to l = 32, per stored value", "wignernj")
     limit = report.size(32, 6)
     with tempfile.TemporaryDirectory() as folder:
-        others = {"generalized": 0, "dunlap": (0, 0, 0, 0), "cartesian": 0, "wigner": 0}
         paths = (Path(folder, f"{n}.zarr") for n in itertools.count())
 
         def build(threads):
-            return build_tables.build(None, next(paths), gaunt=limit, threads=threads, **others)
+            return build_tables.build(None, next(paths), gaunt=limit, threads=threads, **OTHERS)
 
         built = rshdb.open(build(1))
         stored, rng = len(built.gaunt.view(limit).values), np.random.default_rng(0)
@@ -39,4 +43,34 @@ def builder(report, db):
     report.row("two threads, against one", two / stored, one / stored, 1.7)
 
 
-GROUPS = (builder,)
+def _builds(folder):
+    """A function that builds a store, and removes it before the next."""
+
+    def build(spec, threads, **limits):
+        shutil.rmtree(path := Path(folder, "store.zarr"), ignore_errors=True)
+        return build_tables.build(spec, path, threads=threads, **limits)
+
+    return build
+
+
+def builder_coupling(report, db):
+    report.section("Building 3j symbols to j = 16, per stored value", "wignernj")
+    limit = report.size(16, 3)
+    columns = allowed_rows(limit, report.size(20_000, 200))
+    with tempfile.TemporaryDirectory() as folder:
+        build = partial(_builds(folder), None, 1, gaunt=0, coupling=limit, **OTHERS)
+        built, peer = rshdb.open(build()).coupling, peer_3j(columns)
+        agree(built.wigner_3j(*columns), peer(), 1e-15)
+        stored = len(built.view(limit).values)
+        ours, theirs = report.time(build, peer, budget=1.5)
+    report.row("the whole build, one thread", ours / stored, theirs / columns.shape[1], 10, label="building 3j symbols")
+
+
+def builder_full(report, db):
+    report.section("Building `full`", "one thread")
+    with tempfile.TemporaryDirectory() as folder:
+        build = partial(_builds(folder), "full", **report.size({}, {"gaunt": 2, "coupling": 2, **OTHERS}))
+        report.row("two threads", *report.time(lambda: build(2), lambda: build(1), budget=1), 1.6)
+
+
+GROUPS = builder, builder_coupling, builder_full

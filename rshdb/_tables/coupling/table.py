@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from ... import _arguments as check
 from ..._arguments import Array
 from ..._basis import complex_to_real
+from ..._compute import results
 from ..._conventions.convert import convert
 from ..._conventions.flat import flatten
 from ..._errors import TableLimitError
@@ -19,7 +21,7 @@ from ..positions import OUTSIDE
 from ..table import Table, memoised
 from . import layout
 from .about import COUPLING
-from .states import columns, is_scalar, states, twice
+from .states import PLAIN, column, states, twice
 from .view import CouplingView, Stored, arrays, make_view
 
 if TYPE_CHECKING:
@@ -31,7 +33,6 @@ if TYPE_CHECKING:
 
 _SYMBOL = ("j1", "m1", "j2", "m2", "j3", "m3")
 _COUPLED = ("j1", "m1", "j2", "m2", "j", "m")
-_PLAIN = {int, float, Fraction}
 
 
 class Coupling(Table):
@@ -45,7 +46,7 @@ class Coupling(Table):
         Each j is followed by its m. Write a half-integer as 0.5 or as a Fraction. No convention applies.
         """
         arguments = (j1, m1, j2, m2, j3, m3)
-        if not _are_scalars(arguments):
+        if not PLAIN.issuperset(map(type, arguments)):
             return self._many(arguments, False)
         _, sign, value = self._find(*states(arguments, _SYMBOL))
         return sign * value + 0.0
@@ -56,7 +57,7 @@ class Coupling(Table):
         Write a half-integer as 0.5 or as a Fraction. Arrays broadcast, and no convention applies.
         """
         arguments = (j1, m1, j2, m2, j, m)
-        if not _are_scalars(arguments):
+        if not PLAIN.issuperset(map(type, arguments)):
             return self._many(arguments, True)
         a, x, b, y, c, z = states(arguments, _COUPLED)
         position, sign, value = self._find(a, x, b, y, c, -z)
@@ -95,10 +96,10 @@ class Coupling(Table):
         self._require(max(l, 1), f"the spinors of the degree {l}")
         standard, inverse = np.zeros((2, 2 * l + 1, 4 * l + 2), np.complex128), complex_to_real(l).conj()
         labels = [(j / 2, mj / 2) for j in (2 * l - 1, 2 * l + 1) for mj in range(-j, j + 1, 2)]
-        for column, (j, mj) in enumerate(labels):
+        for state, (j, mj) in enumerate(labels):
             for row, spin in enumerate((0.5, -0.5)):
                 if abs(m := int(mj - spin)) <= l:
-                    standard[row, :, column] = inverse[:, l + m] * self.clebsch_gordan(l, m, 0.5, spin, j, mj)
+                    standard[row, :, state] = inverse[:, l + m] * self.clebsch_gordan(l, m, 0.5, spin, j, mj)
         return convert(standard, [l], "standard", self._convention, axis=1) + 0.0
 
     def view(self, lmax: float) -> CouplingView:
@@ -130,20 +131,26 @@ class Coupling(Table):
             values.require(position, position + 1)
         return position, sign, values.values.item(position)
 
-    def _many(self, arguments: tuple[Any, ...], coupled: bool) -> Array:
+    def _many(self, arguments: tuple[Any, ...], coupled: bool) -> Any:
+        scalar, names = (self.clebsch_gordan, _COUPLED) if coupled else (self.wigner_3j, _SYMBOL)
+        columns = list(map(column, arguments, names))
+        if not any(array.ndim for array in columns):
+            return scalar(*(array.item() for array in columns))
+        result = results.new(_shape(columns, names), np.float64)
         try:
-            return self._lookups(coupled)(arguments, self.clebsch_gordan if coupled else self.wigner_3j)
+            self._lookups(coupled).fill(result, columns, scalar)
         except TableLimitError:  # say what all rows need, and not only the first that failed
-            a, b, c = (np.nan_to_num(columns(j, "j"), posinf=0) for j in arguments[::2])
+            a, b, c = (np.nan_to_num(j, posinf=0) for j in columns[::2])
             needed = math.ceil(np.clip(a, np.minimum(b, c), np.maximum(b, c)).max(initial=0))
             raise COUPLING.past_limit(self._store, needed, "this array of couplings") from None
+        return result
 
     @memoised
     def _lookups(self, coupled: bool) -> Lookups:
         stored = self._stored
         from .lookups import Lookups
 
-        return Lookups(stored, coupled, _COUPLED if coupled else _SYMBOL)
+        return Lookups(stored, coupled)
 
     @memoised
     def _check_defined(self, *ls: int) -> bool:
@@ -154,7 +161,7 @@ class Coupling(Table):
         """The kernel for a triangle of degrees and its last arguments, in which that triangle's values are checked."""
         from . import symbols
 
-        extent, starts, values, ulps = self._stored
+        _, starts, values, ulps = self._stored
         start = int(starts[2 * middle, 2 * low, low + middle - high])
         stop = start + layout.triple_size(2 * low, 2 * middle, 2 * high)
         values.require(start, stop)
@@ -164,5 +171,9 @@ class Coupling(Table):
         return symbols.block.entry(np.float64, tables), *tables
 
 
-def _are_scalars(arguments: tuple[Any, ...]) -> bool:
-    return _PLAIN.issuperset(map(type, arguments)) or all(map(is_scalar, arguments))
+def _shape(columns: Sequence[Array], names: Sequence[str]) -> tuple[int, ...]:
+    try:
+        return np.broadcast(*columns).shape
+    except ValueError:
+        listed = ", ".join(f"{name} {array.shape}" for name, array in zip(names, columns, strict=True) if array.ndim)
+        raise ValueError(f"the shapes of {listed} do not broadcast; insert an axis with [:, None]") from None
