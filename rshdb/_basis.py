@@ -9,6 +9,11 @@ import numpy as np
 
 from . import _arguments as check
 from ._arguments import Array
+from ._conventions.convention import Convention
+from ._conventions.convert import convert
+from ._conventions.known import resolve
+from ._conventions.monomials import lexical as lexical
+from ._conventions.monomials import monomial_count as monomial_count
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -24,17 +29,23 @@ def lm_index(l: ArrayLike, m: ArrayLike) -> Any:
     return index if index.ndim else int(index)
 
 
-def complex_to_real(l: int) -> Array:
-    """The unitary (2l+1, 2l+1) matrix U with S = U Y, in the standard convention."""
-    l = check.degree(l)
+def complex_to_real(l: int, convention: str | Convention = "standard") -> Array:
+    """The (2l+1, 2l+1) matrix U with S = U Y, for the functions S of a convention and Y by rising m.
+
+    It is unitary if they are orthonormal. It follows no database, so pass `db.convention`. To take coefficients
+    from or to the complex harmonics, use `rshdb.convert` with "complex".
+    """
+    l, convention = check.degree(l), resolve(convention)
     check.check_size((2 * l + 1, 2 * l + 1), 16)
-    m = np.arange(1, l + 1)
+    m = np.arange(1, l + 1, dtype=np.int64)
     half, phase = math.sqrt(0.5), (-1.0) ** m
     matrix = np.zeros((2 * l + 1, 2 * l + 1), np.complex128)
     matrix[l, l] = 1
     matrix.real[l + m, l + m], matrix.real[l + m, l - m] = half * phase, half
     matrix.imag[l - m, l + m], matrix.imag[l - m, l - m] = -half * phase, half
-    return matrix
+    if convention is resolve("standard"):
+        return matrix
+    return convert(matrix, [l], "standard", convention, axis=0, values=True) + 0.0
 
 
 def directions(*, polar: ArrayLike, azimuth: ArrayLike) -> Array:
@@ -48,21 +59,6 @@ def directions(*, polar: ArrayLike, azimuth: ArrayLike) -> Array:
 
 def labels(lmax: int) -> tuple[Array, Array]:
     """The degree and the order at each standard flat index."""
-    ls = np.repeat(np.arange(lmax + 1), 2 * np.arange(lmax + 1) + 1)
-    return ls, np.arange(len(ls)) - ls * (ls + 1)
-
-
-def monomial_count(l: int) -> int:
-    """The number of monomials of degree l."""
-    return (l + 1) * (l + 2) // 2
-
-
-def lexical(l: int) -> list[tuple[int, int, int]]:
-    """The exponents in the order xx, xy, xz, yy, yz, zz."""
-    return [(l - n, n - v, v) for n in range(l + 1) for v in range(n + 1)]
-
-
-def lexical_array(l: int) -> Array:
-    """The same as an array (count, 3)."""
-    n, v = np.tril_indices(l + 1)
-    return np.stack([l - n, n - v, v], axis=1, dtype=np.int64)
+    degrees = np.arange(lmax + 1, dtype=np.int64)
+    ls = np.repeat(degrees, 2 * degrees + 1)
+    return ls, np.arange(len(ls), dtype=np.int64) - ls * (ls + 1)

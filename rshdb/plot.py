@@ -23,8 +23,10 @@ if TYPE_CHECKING:
 
 __all__ = ["expansion", "harmonic", "rotation", "sparsity"]
 
-_NEGATIVE, _POSITIVE = "#3b7dc4", "#d6604d"
+_NEGATIVE, _POSITIVE, _BOTH = "#3b7dc4", "#d6604d", "#8a6f9e"
 _CELLS = 2**25  # the most entries that a picture of a matrix may have
+_LEGEND_ROOM = 24  # in points, between the axes and their title
+_PIXELS = 1.5  # the least width of a cell, so that none falls between two pixels
 
 
 def harmonic(l: int, m: int, *, db: Database | None = None, ax: Any = None) -> Figure:
@@ -46,7 +48,10 @@ def expansion(coefficients: ArrayLike, *, db: Database | None = None, ax: Any = 
 
 
 def sparsity(table: str = "gaunt", lmax: int = 3, *, db: Database | None = None, ax: Any = None) -> Figure:
-    """Where "gaunt", "generalized", "dunlap", "cartesian" or "wigner" is positive (red) or negative (blue)."""
+    """Where "gaunt", "generalized", "dunlap", "cartesian" or "wigner" is positive (red) or negative (blue).
+
+    If there are more entries than pixels, a cell stands for several, and is purple if they have both signs.
+    """
     if table not in _MATRICES:
         raise ValueError(f"unknown table {table!r}; {_check.suggestion(str(table), _MATRICES)}")
     db, lmax = db or _open(), _check.degree(lmax, "lmax")
@@ -54,10 +59,22 @@ def sparsity(table: str = "gaunt", lmax: int = 3, *, db: Database | None = None,
     ax = _axes(ax, (9, 5))
     from matplotlib.colors import ListedColormap
 
-    colours = ListedColormap([_NEGATIVE, "white", _POSITIVE])
-    ax.imshow(np.sign(matrix), cmap=colours, vmin=-1, vmax=1, aspect="auto", interpolation_stage="rgba")
+    box = ax.get_window_extent()
+    steps = [
+        math.ceil(_PIXELS * size / max(1, room))
+        for size, room in zip(matrix.shape, (box.height, box.width), strict=True)
+    ]
+    positive, negative = _anywhere(matrix > 0, steps), _anywhere(matrix < 0, steps)
+    cells = np.where(positive & negative, 2, positive.astype(np.int8) - negative)
+    bottom, right = (count * step - 0.5 for count, step in zip(cells.shape, steps, strict=True))
+    colours, extent = ListedColormap([_NEGATIVE, "white", _POSITIVE, _BOTH]), (-0.5, right, bottom, -0.5)
+    ax.imshow(cells, cmap=colours, vmin=-1.5, vmax=2.5, aspect="auto", interpolation="none", extent=extent)
+    ax.locator_params(integer=True, min_n_ticks=1)
+    pooled = {f"both, in a cell of {steps[0]} × {steps[1]} entries": _BOTH} if max(steps) > 1 else {}
+    _legend(ax, {"positive": _POSITIVE, "negative": _NEGATIVE, "zero": "white"} | pooled)
     share = np.count_nonzero(matrix) / matrix.size
-    ax.set(title=f"{table} to degree {lmax}: {share:.1%} non-zero", xlabel=columns, ylabel=rows)
+    ax.set_title(f"{table} to degree {lmax}: {share:.1%} non-zero", pad=_LEGEND_ROOM)
+    ax.set(xlabel=columns, ylabel=rows)
     return ax.figure
 
 
@@ -72,8 +89,10 @@ def rotation(rotation: ArrayLike | Rotation, lmax: int = 3, *, db: Database | No
     from matplotlib import colormaps
 
     colours = colormaps["RdBu_r"].with_extremes(bad="0.85")
-    ax.figure.colorbar(ax.imshow(_diagonal(blocks, np.nan), cmap=colours, vmin=-1, vmax=1), ax=ax)
-    degrees = np.arange(lmax + 1)[:: -max(1, lmax // 8)]
+    reach = max(1.0, *(float(np.nanmax(abs(block))) for block in blocks))  # D is not orthogonal in every norm
+    shown = ax.imshow(_diagonal(blocks, np.nan), cmap=colours, vmin=-reach, vmax=reach)
+    ax.figure.colorbar(shown, ax=ax, label="entry of D: red is positive, blue negative")
+    degrees = np.arange(lmax + 1, dtype=np.int64)[:: -max(1, lmax // 8)]
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_ticks(degrees * (degrees + 1), map(str, degrees))
     ax.set(title=f"Rotation matrix, {db.convention.name}", xlabel="degree", ylabel="degree")
@@ -90,6 +109,23 @@ def _axes(ax: Any, size: tuple[float, float], projection: str | None = None) -> 
     except ImportError:
         raise ImportError("pictures need Matplotlib: pip install matplotlib") from None
     return pyplot.figure(figsize=size, layout="constrained").add_subplot(projection=projection)
+
+
+def _legend(ax: Any, colours: dict[str, str]) -> None:
+    """One line above the axes, where it hides nothing."""
+    from matplotlib.patches import Patch
+
+    keys = [Patch(facecolor=colour, edgecolor="0.5", linewidth=0.5, label=label) for label, colour in colours.items()]
+    ax.legend(
+        handles=keys, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=len(keys), frameon=False, borderaxespad=0
+    )
+
+
+def _anywhere(flags: Any, steps: list[int]) -> Any:
+    """Whether each cell of steps[0] × steps[1] entries has a flag."""
+    for axis, step in enumerate(steps):
+        flags = np.logical_or.reduceat(flags, np.arange(0, flags.shape[axis], step), axis)
+    return flags
 
 
 def _check_resolved(l: int) -> None:
@@ -112,7 +148,8 @@ def _lobes(db: Database, coefficients: Any, lmax: int, title: str, ax: Any) -> F
     surface = np.moveaxis(abs(values)[..., None] * unit, -1, 0)
     ax.plot_surface(*surface, facecolors=colours, rstride=1, cstride=1, linewidth=0, antialiased=False)
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), zlim=(-reach, reach), xlabel="x", ylabel="y", zlabel="z")
-    ax.set(title=title)
+    ax.set_title(title, pad=_LEGEND_ROOM)
+    _legend(ax, {"positive": _POSITIVE, "negative": _NEGATIVE})
     ax.locator_params(nbins=3)
     ax.set_box_aspect((1, 1, 1), zoom=0.9)
     return ax.figure

@@ -37,9 +37,9 @@ def add_commands(commands: Any) -> None:
     parent = add_command(commands, "plot", None, "draw a picture (needs Matplotlib)", *examples.values())
     kinds = parent.add_subparsers(dest="kind", required=True, metavar="KIND")
     summaries = (
-        "the lobes of a harmonic",
+        "the lobes of a harmonic: red where it is positive, blue where negative",
         "the lobes of an expansion",
-        "where a table is not zero",
+        "where a table is positive (red), negative (blue) or zero",
         "a rotation matrix",
     )
     harmonic, expansion, sparsity, rotation = parsers = [

@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from .. import _arguments as check
-from .._arguments import Array
-from .._basis import lexical, lexical_array, monomial_count
-from .._spelling import suggestion
+from .._arguments import Array, suggestion
+from .monomials import lexical, lexical_array, monomial_count
 
 Rule = dict[int | str, Any]
 Square = tuple[Fraction, int]  # of the factor on an orthonormal harmonic: a rational, and a power of π

@@ -48,7 +48,9 @@ def _inverse(db: Database, lmax: int) -> Batches:
 
 def _complex(db: Database, lmax: int) -> Batches:
     for l in range(lmax + 1):
-        *labels, values = entries(db.cartesian.complex(l).T, [(l, np.arange(-l, l + 1)), db.cartesian.powers(l).T])
+        *labels, values = entries(
+            db.cartesian.complex(l).T, [(l, np.arange(-l, l + 1, dtype=np.int64)), db.cartesian.powers(l).T]
+        )
         yield [*labels, values.real, values.imag]
 
 
@@ -57,7 +59,7 @@ def _exact(db: Database, lmax: int) -> Batches:
         rows = [
             (l, m, *powers, str(value)) for m in range(-l, l + 1) for powers, value in db.cartesian.exact(l, m).items()
         ]
-        yield [np.array(column) for column in zip(*rows, strict=True)]
+        yield [np.array(column, str if n == 5 else np.int64) for n, column in enumerate(zip(*rows, strict=True))]
 
 
 CARTESIAN = Subject(

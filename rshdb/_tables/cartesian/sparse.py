@@ -28,4 +28,5 @@ def block_diagonal(blocks: Mapping[int, Array], ls: Sequence[int]) -> Sparse:
         columns.append(own_columns + start)
         weights.append(own_weights)
         start += blocks[l].shape[1]
-    return Sparse(np.concatenate(counts).cumsum(), np.concatenate(columns), np.concatenate(weights))
+    starts = np.concatenate(counts).cumsum(dtype=np.int64)
+    return Sparse(starts, np.concatenate(columns, dtype=np.int64), np.concatenate(weights))

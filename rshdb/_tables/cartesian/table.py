@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 _ONE = Root(Fraction(1))
+_INTEGRALS, _TO_CARTESIAN, _TO_SPHERICAL = "integrals", "to Cartesian", "to spherical"
 
 
 class Cartesian(Table):
@@ -45,7 +46,7 @@ class Cartesian(Table):
         l = self._degree(l)
         parts = self._unpack("cartesian_complex", layout.start(l), l, [(l, m) for m in range(-l, l + 1)], (0, 1, 2)).T
         parts /= scales(self._convention, l)[:, None]
-        m = np.arange(-l, l + 1)
+        m = np.arange(-l, l + 1, dtype=np.int64)
         phase = np.where(m > 0, (-1.0) ** m, 1.0)
         return parts[:, l + abs(m)] * phase + 1j * (parts[:, l - abs(m)] * phase * np.sign(m)) + 0.0
 
@@ -54,17 +55,8 @@ class Cartesian(Table):
 
         Its rows are for r^l S(l',m) with l' = l, then l-2, and so on. The first 2l+1 are a left inverse of C.
         """
-        l, convention = self._degree(l), self._convention
-        rows = self._unpack(
-            "cartesian_inverse", layout.inverse_start(l), l, layout.inverse_rows(l), shells.axes(convention)
-        )
-        blocks, start = [], 0
-        for lower in range(l, -1, -2):
-            blocks.append(rows[start + lower + convention.orders(lower)] / convention.factors(lower)[:, None])
-            start += 2 * lower + 1
-        return (
-            np.concatenate(blocks) / [float(scale.inverse()) for scale in shells.cartesian_factors(convention, l)] + 0.0
-        )
+        l = self._degree(l)
+        return self._inverse(l, range(l, -1, -2))
 
     def exact(self, l: int, m: int) -> dict[tuple[int, int, int], Fraction]:
         """The non-zero D(t,u,v) of Ribaldone and Desmarais (2024): unnormalised, and in no convention but theirs."""
@@ -84,17 +76,34 @@ class Cartesian(Table):
         out: Array | None = None,
         threads: int = 1,
     ) -> Array:
-        """Integrals over the Cartesian shells `ls` as integrals over pure ones: Cᵀ on each of `axes`, or on all."""
+        """Integrals over the Cartesian shells `ls` as integrals over pure ones: Cᵀ on each of `axes`, or on all.
+
+        Values of the functions transform so too. For orbitals or a density matrix, use `coefficients_to_spherical`.
+        """
         given = check.numbers(array, "array", allow_complex=True)
-        chosen = range(given.ndim) if axes is None else np.atleast_1d(np.asarray(axes, object)).tolist()
-        return self._transform(given, ls, [check.axis_of(given, axis) for axis in chosen], True, out, threads)
+        chosen = range(given.ndim) if axes is None else check.integers(axes, "axes").ravel().tolist()
+        return self._transform(given, ls, chosen, _INTEGRALS, out, threads)
 
     def coefficients_to_cartesian(
         self, array: ArrayLike, ls: ArrayLike, axis: int = -1, *, out: Array | None = None, threads: int = 1
     ) -> Array:
-        """Coefficients of the pure shells `ls` as coefficients of Cartesian ones: C on one axis."""
+        """Coefficients of the pure shells `ls` as coefficients of Cartesian ones: C on one axis.
+
+        `coefficients_to_spherical` undoes it, and `integrals_to_spherical` does not.
+        """
         given = check.numbers(array, "array", allow_complex=True)
-        return self._transform(given, ls, [check.axis_of(given, axis)], False, out, threads)
+        return self._transform(given, ls, [axis], _TO_CARTESIAN, out, threads)
+
+    def coefficients_to_spherical(
+        self, array: ArrayLike, ls: ArrayLike, axis: int = -1, *, out: Array | None = None, threads: int = 1
+    ) -> Array:
+        """Coefficients of the Cartesian shells `ls` as coefficients of pure ones, on one axis.
+
+        It undoes `coefficients_to_cartesian`. Parts of lower degree, such as the s function xx + yy + zz in a d shell,
+        are dropped. For Fock or overlap matrices, or values of the functions, use `integrals_to_spherical`.
+        """
+        given = check.numbers(array, "array", allow_complex=True)
+        return self._transform(given, ls, [axis], _TO_SPHERICAL, out, threads)
 
     def view(self, lmax: int) -> CartesianView:
         """The argument of `rshdb.jit.cartesian` and `cartesian_matrix`, for the degrees 0 to lmax."""
@@ -137,23 +146,45 @@ class Cartesian(Table):
                     rows[l + m, place] = float(Root.of(value).times(factor).times(monomial[place].inverse()))
         return np.ascontiguousarray(rows[l + convention.orders(l)].T) + 0.0
 
+    def _inverse(self, l: int, lowers: range) -> Array:
+        """The rows of `inverse` for the degrees `lowers`, which fall from l."""
+        convention, count = self._convention, sum(2 * lower + 1 for lower in lowers)
+        labels = layout.inverse_rows(l)[:count]
+        rows = self._unpack("cartesian_inverse", layout.inverse_start(l), l, labels, shells.axes(convention))
+        blocks, start = [], 0
+        for lower in lowers:
+            blocks.append(rows[start + lower + convention.orders(lower)] / convention.factors(lower)[:, None])
+            start += 2 * lower + 1
+        sizes = [float(scale.inverse()) for scale in shells.cartesian_factors(convention, l)]
+        return np.concatenate(blocks) / sizes + 0.0
+
     @memoised
-    def _sparse(self, ls: tuple[int, ...], to_spherical: bool) -> Sparse:
-        return block_diagonal({l: self._matrix(l).T if to_spherical else self._matrix(l) for l in set(ls)}, ls)
+    def _block(self, l: int, job: str) -> Array:
+        if job == _TO_SPHERICAL:
+            return self._inverse(l, range(l, l - 1, -1))
+        return self._matrix(l).T if job == _INTEGRALS else self._matrix(l)
+
+    @memoised
+    def _sparse(self, ls: tuple[int, ...], job: str, real: type) -> Sparse:
+        blocks = {l: self._block(l, job) for l in set(ls)}
+        if real is np.float32:
+            for block in blocks.values():
+                shells.check_float32_factors(abs(block).max(axis=1 if job != _TO_CARTESIAN else 0))
+        return block_diagonal(blocks, ls)
 
     def _transform(
-        self, array: Array, ls: ArrayLike, axes: list[int], to_spherical: bool, out: Array | None, threads: int
+        self, array: Array, ls: ArrayLike, chosen: Sequence[int], job: str, out: Array | None, threads: int
     ) -> Array:
         from .shells import apply
 
-        degrees = check.degrees(ls)
+        degrees, axes = check.degrees(ls), [check.axis_of(array, axis) for axis in chosen]
         self._degree(max(degrees, default=0))
         if len(set(axes)) != len(axes) or not axes:
             raise ValueError(f"axes must name at least one axis, and none twice, not {axes}")
-        size = sum(map(layout.count, degrees)) if to_spherical else 2 * sum(degrees) + len(degrees)
+        size = 2 * sum(degrees) + len(degrees) if job == _TO_CARTESIAN else sum(map(layout.count, degrees))
         for axis in axes:
-            check.check_shells(array, axis, size, "Cartesian" if to_spherical else "pure")
-        matrix = self._sparse(degrees, to_spherical)
+            check.check_shells(array, axis, size, "pure" if job == _TO_CARTESIAN else "Cartesian")
+        matrix = self._sparse(degrees, job, check.float_type(array))
         *others, last = sorted(axes)  # the last axis is the slowest, so it waits until the array has shrunk
         for axis in others:
             array = apply(matrix, array, axis, None, threads)
