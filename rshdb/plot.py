@@ -175,8 +175,8 @@ def _generalized(db: Database, lmax: int) -> tuple[Any, str, str]:
 
 
 def _dunlap(db: Database, lmax: int) -> tuple[Any, str, str]:
-    blocks = [db.dunlap.block(k).ravel() for k in db.dunlap.couplings([lmax] * 4)]
-    return np.array(blocks), f"coupling k of four centres with j = {lmax}", "orders (m1, m2, m3)"
+    blocks = np.array([db.dunlap.block(k) for k in db.dunlap.couplings([lmax] * 4)])
+    return blocks.reshape(-1, (2 * lmax + 1) ** 2), f"coupling k of four centres with j = {lmax}, and m1", "(m2, m3)"
 
 
 def _cartesian(db: Database, lmax: int) -> tuple[Any, str, str]:

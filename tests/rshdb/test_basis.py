@@ -50,6 +50,8 @@ def test_angles_are_keyword_only_and_broadcast():
         lambda db: db.rotations.wigner_d(64, np.broadcast_to(0.0, 10**10)),
         lambda db: db.expansions.plane_wave([0, 0, 1], 1, 10**6),
         lambda db: db.convention.orders(10**12),
+        lambda db: rshdb.lm_index(10**400, 0),
+        lambda db: rshdb.lm_index([1, 10**400], 0),
         lambda db: rshdb.complex_to_real(10**6),
         lambda db: rshdb.convert([1], [10**9], "standard", "pyscf"),
     ],

@@ -37,3 +37,45 @@ def test_a_rotation_is_drawn_on_the_callers_axes(db):
 def test_reprs_say_what_is_there(db):
     assert "core@1" in repr(db) and "gaunt 16" in repr(db) and "'standard'" in repr(db)
     assert all(word in repr(db.with_convention("psi4").gaunt) for word in ("limit 16", "'psi4'", "expand"))
+
+
+def pixels_of(figure):
+    """What is drawn inside the first axes."""
+    figure.canvas.draw()
+    pixels = np.asarray(figure.canvas.buffer_rgba())[::-1, :, :3]
+    left, bottom, right, top = figure.axes[0].get_window_extent().extents.astype(int)
+    return pixels[bottom + 3 : top - 3, left + 3 : right - 3].reshape(-1, 3)
+
+
+@pytest.mark.parametrize(("table", "lmax"), [("dunlap", 3), ("gaunt", 10)])
+def test_sparsity_is_sharp_and_visible_in_the_colours_of_its_legend(db, table, lmax):
+    figure = rshdb.plot.sparsity(table, lmax, db=db)
+    keys = {
+        tuple(round(255 * part) for part in key.get_facecolor()[:3]) for key in figure.axes[0].legend_.get_patches()
+    }
+    pixels = pixels_of(figure)
+    assert set(map(tuple, np.unique(pixels, axis=0).tolist())) == keys
+    assert 0.2 < (pixels != 255).any(axis=1).mean() < 0.8
+
+
+def test_a_cell_of_several_entries_hides_none(db):
+    ax = pyplot.figure(figsize=(2, 1)).add_subplot()
+    cells = rshdb.plot.sparsity("gaunt", 3, db=db, ax=ax).axes[0].images[0].get_array()
+    entries = db.gaunt.sparse(3).T.tocoo()
+    _, right, bottom, _ = ax.images[0].get_extent()
+    height, width = round((bottom + 0.5) / len(cells)), round((right + 0.5) / cells.shape[1])
+    shown = cells[entries.row // height, entries.col // width]
+    assert width > 1 and ((shown == np.sign(entries.data)) | (shown == 2)).all()
+
+
+def test_pictures_say_what_the_colours_mean(db):
+    for figure in (rshdb.plot.harmonic(0, 0), rshdb.plot.sparsity("wigner", 2)):
+        legend = figure.axes[0].legend_
+        keys = {
+            text.get_text(): key.get_facecolor() for text, key in zip(legend.texts, legend.get_patches(), strict=True)
+        }
+        assert keys["positive"][0] > keys["positive"][2] and keys["negative"][0] < keys["negative"][2]
+    turn = np.array([[2, 3, 6], [3, -6, 2], [6, 2, -3]]) / 7
+    shown, bar = rshdb.plot.rotation(turn, 3, db=db.with_convention("unnormalised")).axes
+    assert "red is positive" in bar.get_ylabel()
+    assert shown.images[0].get_clim()[1] == abs(shown.images[0].get_array()).max() > 1

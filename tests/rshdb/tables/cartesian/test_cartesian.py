@@ -114,3 +114,53 @@ def test_refusals(db):
     for method in (db.cartesian.powers, db.cartesian.matrix, db.cartesian.inverse, db.cartesian.complex):
         with pytest.raises(rshdb.TableLimitError, match="--cartesian 17"):
             method(17)
+
+
+def test_unnormalised_matrices_are_the_papers_tables(db):
+    table = db.with_convention("unnormalised").cartesian
+    expected = [np.zeros(((l + 1) * (l + 2) // 2, 2 * l + 1)) for l in range(7)]
+    with open(FIXTURES / "ribaldone_desmarais_l0-6.csv") as file:
+        for *numbers, value in list(csv.reader(file))[1:]:
+            l, m, *powers = map(int, numbers)
+            expected[l][table.powers(l).tolist().index(powers), l + m] = Fraction(value)
+    for l in range(7):
+        same_bits(table.matrix(l), expected[l])
+
+
+def test_waters_cartesian_orbitals_become_its_spherical_ones(db):
+    water = gto.M(atom="O 0 0 0.12; H 0 0.76 -0.47; H 0.1 -0.76 -0.47", basis="cc-pvtz")
+    ls = [water.bas_angular(n) for n in range(water.nbas) for _ in range(water.bas_nctr(n))]
+    overlap, table = water.intor("int1e_ovlp_sph"), db.with_convention("pyscf").cartesian
+    orbitals = water.cart2sph_coeff() @ np.linalg.inv(np.linalg.cholesky(overlap)).T
+    out = np.empty(overlap.shape)
+    assert table.coefficients_to_spherical(orbitals, ls, axis=0, out=out, threads=2) is out
+    close(out.T @ overlap @ out, np.eye(water.nao), 1e-11)
+
+
+def test_parts_of_lower_degree_are_dropped(db):
+    table = db.with_convention("unnormalised").cartesian
+    # r² + xy, and x r² + xyz, in units of S(2,-2) = 6xy and S(3,-2) = 30xyz
+    given = np.array([1, 1, 0, 1, 0, 1] + [1, 0, 0, 1, 1, 1, 0, 0, 0, 0])
+    expected = [1 / 6, 0, 0, 0, 0] + [0, 1 / 30, 0, 0, 0, 0, 0]
+    close(table.coefficients_to_spherical(given, "df"), expected, 1e-15)
+    close(table.coefficients_to_spherical(1j * given, [2, 3]).imag, expected, 1e-15)
+    with pytest.raises(ValueError, match="6 Cartesian functions"):
+        table.coefficients_to_spherical(np.ones(5), [2])
+
+
+def test_float32_is_refused_where_the_norms_outgrow_it(db):
+    table = db.with_convention(rshdb.Convention(norm=1e40)).cartesian
+    for method in (table.coefficients_to_spherical, table.coefficients_to_cartesian, table.integrals_to_spherical):
+        assert method(np.ones(3), [1]).all()
+        with pytest.raises(ValueError, match="pass float64"):
+            method(np.ones(3, np.float32), [1])
+
+
+def test_exports_follow_a_norm_for_each_order(command):
+    def rows(table):
+        lines = command("rshdb", "export", table, "--lmax", 2, "--convention", "unnormalised")[1].splitlines()
+        return {tuple(row[:-1]): float(row[-1]) for row in csv.reader(line for line in lines if line[0].isdigit())}
+
+    assert rows("cartesian")["2", "-2", "1", "1", "0"] == 6
+    assert rows("cartesian-inverse")["2", "-2", "1", "1", "0"] == pytest.approx(1 / 6)
+    assert rows("convention")["2", "0", "-2"] == pytest.approx(6 * np.sqrt(4 * np.pi / 15))
