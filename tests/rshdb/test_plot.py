@@ -35,7 +35,7 @@ def test_a_rotation_is_drawn_on_the_callers_axes(db):
 
 
 def test_reprs_say_what_is_there(db):
-    assert "core@1" in repr(db) and "gaunt 16" in repr(db) and "'standard'" in repr(db)
+    assert "core@2" in repr(db) and "gaunt 16" in repr(db) and "'standard'" in repr(db)
     assert all(word in repr(db.with_convention("psi4").gaunt) for word in ("limit 16", "'psi4'", "expand"))
 
 
