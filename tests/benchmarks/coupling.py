@@ -2,6 +2,7 @@
 
 import itertools
 from fractions import Fraction
+from functools import partial
 
 import numba
 import numpy as np
@@ -53,7 +54,8 @@ def coupling(report, db):
     mixed = halves.copy()
     mixed[5] *= np.where(np.random.default_rng(1).random(count) < 1 / 3, -1, 1)
     _row(report, "the same, a random third of them zero", table.wigner_3j, mixed, peer_3j(mixed), 50)
-    _row(report, "from an `@njit` loop", lambda *columns: _user_loop(view, *columns), halves, peer_3j(halves), 50)
+    for job, columns in (("floats", halves), ("integers", whole)):
+        _row(report, f"from an `@njit` loop over {job}", partial(_user_loop, view), columns, peer_3j(columns))
     coupled = halves * [[1], [1], [1], [1], [1], [-1]]
     rows = coupled.T.tolist()
     job = "Clebsch-Gordan coefficients as arrays"

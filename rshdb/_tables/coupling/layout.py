@@ -20,14 +20,14 @@ from ..positions import OUTSIDE
 
 ROOT_HALF = math.sqrt(0.5)
 CORRECTIONS, REAL = 4, 3  # how many `coupling_ulps` has for a value, and which is for √½
-HUGE = 2**30  # the largest doubled j that `locate` takes
+HUGE = 2**30  # the largest doubled j that `address` takes
 _LOW = 2**32 - 1
 
 
 def offset(j2: Any, j3: Any, m1: Any, m2: Any) -> Any:
     """The position of (m1, m2) in its triple: a rectangle, less the corner where m1 + m2 > j3."""
     cut = (m1 + j2 - j3) >> 1
-    return (m1 >> 1) * (j2 + 1) + ((j2 + m2) >> 1) - (cut > 1) * (cut * (cut - 1) >> 1)
+    return (m1 >> 1) * (j2 + 1) + ((j2 + m2) >> 1) - ((cut + abs(cut)) * (cut - 1) >> 2)
 
 
 def triple_size(j1: Any, j2: Any, j3: Any) -> Any:
@@ -47,29 +47,26 @@ def make_index(limit: int) -> tuple[Array, Array]:
     return ends - sizes, ends[::2, -1, -1]
 
 
-def possible(j: int, m: int) -> bool:
-    return (abs(m) <= j) & (j <= HUGE) & ((j + m) & 1 == 0)
+def address(side: int, limit: int, j1: int, m1: int, j2: int, m2: int, j3: int, m3: int) -> tuple[int, int, int]:
+    """For three possible states: their triple's entry in the flat index, or OUTSIDE, their offset, and a factor.
 
-
-def locate(index: Any, limit: int, j1: int, m1: int, j2: int, m2: int, j3: int, m3: int) -> tuple[int, int]:
-    """The position of a symbol of three possible states, or OUTSIDE, and what the value there is multiplied by.
-
-    That is ±1, or 0 where a selection rule applies. There is no branch, since random lookups would mispredict it.
+    `side` is the length of the index's first axis. The factor is ±1, or 0 where a selection rule applies, and the
+    address is then that of the first value. There is no branch, which random lookups would mispredict.
     """
     p, q, r = j1 << 32 | j1 + m1, j2 << 32 | j2 + m2, j3 << 32 | j3 + m3  # these sort by j
     low, high = min(p, q, r), max(p, q, r)
     middle = p ^ q ^ r ^ low ^ high
-    j1, j2, j3, balanced = low >> 32, middle >> 32, high >> 32, m1 + m2 + m3 == 0
-    m1, m2 = (low & _LOW) - j1, (middle & _LOW) - j2
-    odd = ((p > q) ^ (p > r) ^ (q > r) ^ (m1 < 0)) & (j1 + j2 + j3) >> 1
-    inside = j2 <= 2 * limit
-    allowed = inside & balanced & (j3 <= j1 + j2)
-    start = index[allowed * j2, allowed * j1, allowed * ((j1 + j2 - j3) >> 1)]
-    position = allowed * (start + offset(j2, j3, abs(m1), -m2 if m1 < 0 else m2))
-    return position if inside else OUTSIDE, allowed * (1 - 2 * odd)
+    j1, j2, j3, total = low >> 32, middle >> 32, high >> 32, m1 + m2 + m3
+    m1, m2, excess = (low & _LOW) - j1, (middle & _LOW) - j2, j1 + j2 - j3
+    # These two are masks: -1 for yes, and 0 for no.
+    negated, allowed = m1 >> 63, ~(excess | total | -total) >> 63
+    odd = (((q - p) ^ (r - p) ^ (r - q)) >> 63 ^ negated) & (j1 + j2 + j3)
+    triple = (j2 * side + j1) * ((side + 1) >> 1) + (excess >> 1)
+    own = offset(j2, j3, abs(m1), m2 * (negated | 1))
+    return triple & allowed if j2 <= 2 * limit else OUTSIDE, own & allowed, (1 - (odd & 2)) & allowed
 
 
-def rank(j1: int, j2: int, j: int) -> int:
+def rank(j1: float, j2: float, j: float) -> int:
     """Which of a value's corrections is for √(j+1)."""
     return (j > j1) + (j > j2)
 

@@ -1,52 +1,107 @@
 """3j symbols and Clebsch-Gordan coefficients for arrays, which are broadcast and cast a slice at a time."""
 
 from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._arguments import Array
-from . import symbols
-from .layout import CORRECTIONS
+from ..._compute.arrays import Floats, Ints, OutBytes, OutFloats, OutInts
+from ..._compute.compile import Kernel, step
+from ..._compute.pointers import at
+from .symbols import address_of, position_of, value_at
 from .view import CouplingView, Stored
 
-_SLICE = 2**12  # rows, whose six columns stay in the cache between the cast and the kernel
+_SLICE = 2**12  # rows, whose columns stay in the cache between the cast and the kernel
+# What a kernel returns besides the number of a row that it cannot serve.
+_DONE, _UNCHECKED = -1, -2
+_WANTED = 2
+
+
+class _Halves(NamedTuple):
+    j1: Floats
+    m1: Floats
+    j2: Floats
+    m2: Floats
+    j3: Floats
+    m3: Floats
+
+
+class _Integers(NamedTuple):
+    j1: Ints
+    m1: Ints
+    j2: Ints
+    m2: Ints
+    j3: Ints
+    m3: Ints
+
+
+@step
+def _rows(columns: Any, out: Any, work: Any, ready: Any, shift: int, coupled: bool, view: Any) -> int:
+    """`symbols.find` for each row. Returns _DONE, or the first row that is impossible or past the table.
+
+    If a value lies in a chunk that is not `ready`, it marks the chunk as _WANTED and returns _UNCHECKED. The
+    addresses have a loop of their own, which reads no table and so runs on vectors.
+    """
+    j1, m1, j2, m2, j3, m3 = columns
+    triples, offsets, status = at(work, 0), at(work, len(out)), _DONE
+    for i in range(len(out)):
+        triples[i], offsets[i], out[i] = address_of(view, coupled, j1[i], m1[i], j2[i], m2[i], j3[i], m3[i])
+    for i in range(len(out)):
+        position = position_of(view, triples[i], offsets[i])
+        if position < 0:
+            return i
+        if at(ready, position >> shift)[0] != 1:
+            ready[position >> shift], status = _WANTED, _UNCHECKED
+        out[i] = out[i] * value_at(view, coupled, position, j1[i], j2[i], j3[i]) + 0.0
+    return status
+
+
+@Kernel
+def halves(
+    columns: _Halves, out: OutFloats, work: OutInts, ready: OutBytes, shift: int, coupled: bool, view: CouplingView
+) -> int:
+    return _rows(columns, out, work, ready, shift, coupled, view)
+
+
+@Kernel
+def integers(
+    columns: _Integers, out: OutFloats, work: OutInts, ready: OutBytes, shift: int, coupled: bool, view: CouplingView
+) -> int:
+    """NumPy takes longer to turn six integers into floats than this takes to find their symbol."""
+    return _rows(columns, out, work, ready, shift, coupled, view)
 
 
 class Lookups:
-    """Those of one kind: Clebsch-Gordan coefficients if `coupled`."""
+    """Those of one kind: of Clebsch-Gordan coefficients if `coupled`, and for arrays of integers if `whole`."""
 
-    def __init__(self, stored: Stored, coupled: bool) -> None:
+    def __init__(self, stored: Stored, coupled: bool, whole: bool) -> None:
         self._stored, self._coupled = stored, coupled
-        self._view = CouplingView(len(stored.extent) - 1, stored.starts, stored.values.values, stored.ulps.values)
+        self._tables = stored.values.shift, coupled, stored.unchecked()
+        self._kernel = (integers if whole else halves).entry(np.float64, self._tables)
+        self._record, self._dtype = (_Integers, "int64") if whole else (_Halves, "float64")
         self._ready = np.zeros(len(stored.values.ready), np.uint8)  # chunks of values, with their corrections if needed
-        self._kernel = symbols.lookup.entry(np.float64, [self._view])
 
     def fill(self, result: Array, columns: Sequence[Array], scalar: Callable[..., float]) -> None:
         """`scalar` is the same lookup for one row, which raises the right error for a bad one."""
-        each = ["contig", "aligned"]
-        slices = np.nditer(
-            [*columns, result],
-            ["external_loop", "buffered", "zerosize_ok"],
-            [["readonly", *each]] * len(columns) + [["writeonly", *each]],  # type: ignore[arg-type]
-            [np.float64] * (len(columns) + 1),
-            order="C",
-            buffersize=_SLICE,
-        )
-        ready, tables = self._ready.copy(), (self._stored.values.shift, self._view)  # a copy, as the kernel writes
-        with slices:
-            for parts in slices:
+        flags: Any = [[mode, "contig", "aligned"] for mode in ["readonly"] * len(columns) + ["writeonly"]]
+        dtypes = [self._dtype] * len(columns) + ["float64"]
+        ready = self._ready.copy()  # the kernel writes to it, and threads share this object
+        work = np.empty(2 * min(_SLICE, result.size), np.int64)
+        with np.nditer(
+            [*columns, result], ["external_loop", "buffered", "zerosize_ok"], flags, dtypes, "C", buffersize=_SLICE
+        ) as slices:
+            for *parts, out in slices:
                 # Which chunks are needed shows only in the lookup. Those that are new are checked, and it is run again.
-                while (status := self._kernel(*parts, self._coupled, ready, *tables)) == symbols.UNCHECKED:
-                    for chunk in np.flatnonzero(ready == symbols.WANTED).tolist():
+                while (status := self._kernel(self._record(*parts), out, work, ready, *self._tables)) == _UNCHECKED:
+                    for chunk in np.flatnonzero(ready == _WANTED).tolist():
                         self._check(chunk)
                         ready[chunk] = self._ready[chunk] = 1
-                if status != symbols.DONE:
-                    scalar(*(float(part[status]) for part in parts[:-1]))
+                if status != _DONE:
+                    scalar(*(part.item(status) for part in parts))
                     self._stored.values.inconsistent()  # the row is valid, so the index is not
 
     def _check(self, chunk: int) -> None:
         values = self._stored.values
         start, stop = chunk << values.shift, min((chunk + 1) << values.shift, len(values.values))
-        values.require(start, stop)
-        if self._coupled:
-            self._stored.ulps.require(CORRECTIONS * start, CORRECTIONS * stop)
+        (self._stored if self._coupled else values).require(start, stop)

@@ -116,20 +116,18 @@ class Coupling(Table):
 
     @lazy
     def _starts(self) -> memoryview:
-        return self._stored.starts.data  # indexing this costs a fraction of indexing an array
+        return self._stored.starts.reshape(-1).data  # indexing this costs a fraction of indexing an array
 
     def _find(self, j1: int, m1: int, j2: int, m2: int, j3: int, m3: int) -> tuple[int, int, float]:
-        """For three possible states, doubled: what `locate` gives, and the checked value there."""
-        position, sign = OUTSIDE, 0
-        if self._limit >= 0:
-            position, sign = layout.locate(self._starts, self._limit, j1, m1, j2, m2, j3, m3)
-        if position == OUTSIDE:
+        """For three possible states, doubled: a position, the factor of `address`, and the checked value there."""
+        triple, offset, sign = layout.address(2 * self._limit + 1, self._limit, j1, m1, j2, m2, j3, m3)
+        if triple == OUTSIDE:
             js = ", ".join(str(Fraction(j, 2)) for j in (j1, j2, j3))
             self._require((sorted((j1, j2, j3))[1] + 1) // 2, f"the coupling of j = {js}")
-        values = self._stored.values
-        if not (0 <= position < len(values.values) and values.ready[position >> values.shift]):
-            values.require(position, position + 1)
-        return position, sign, values.values.item(position)
+        position, stored = self._starts[triple] + offset, self._stored.values
+        if not (0 <= position < len(stored.values) and stored.ready[position >> stored.shift]):
+            stored.require(position, position + 1)
+        return position, sign, stored.values.item(position)
 
     def _many(self, arguments: tuple[Any, ...], coupled: bool) -> Any:
         scalar, names = (self.clebsch_gordan, _COUPLED) if coupled else (self.wigner_3j, _SYMBOL)
@@ -138,7 +136,7 @@ class Coupling(Table):
             return scalar(*(array.item() for array in columns))
         result = results.new(_shape(columns, names), np.float64)
         try:
-            self._lookups(coupled).fill(result, columns, scalar)
+            self._lookups(coupled, all(array.dtype.kind == "i" for array in columns)).fill(result, columns, scalar)
         except TableLimitError:  # say what all rows need, and not only the first that failed
             a, b, c = (np.nan_to_num(j, posinf=0) for j in columns[::2])
             needed = math.ceil(np.clip(a, np.minimum(b, c), np.maximum(b, c)).max(initial=0))
@@ -146,11 +144,11 @@ class Coupling(Table):
         return result
 
     @memoised
-    def _lookups(self, coupled: bool) -> Lookups:
+    def _lookups(self, coupled: bool, whole: bool) -> Lookups:
         stored = self._stored
         from .lookups import Lookups
 
-        return Lookups(stored, coupled)
+        return Lookups(stored, coupled, whole)
 
     @memoised
     def _check_defined(self, *ls: int) -> bool:
@@ -159,16 +157,13 @@ class Coupling(Table):
     @memoised
     def _blocks(self, low: int, middle: int, high: int) -> tuple[Any, ...]:
         """The kernel for a triangle of degrees and its last arguments, in which that triangle's values are checked."""
-        from . import symbols
+        from .blocks import block
 
-        _, starts, values, ulps = self._stored
-        start = int(starts[2 * middle, 2 * low, low + middle - high])
-        stop = start + layout.triple_size(2 * low, 2 * middle, 2 * high)
-        values.require(start, stop)
-        ulps.require(layout.CORRECTIONS * start, layout.CORRECTIONS * stop)
+        start = int(self._stored.starts[2 * middle, 2 * low, low + middle - high])
+        self._stored.require(start, start + layout.triple_size(2 * low, 2 * middle, 2 * high))
         flat = flatten(self._convention, 2 * self._limit)
-        tables = flat.slots, flat.factors, CouplingView(self._limit, starts, values.values, ulps.values)
-        return symbols.block.entry(np.float64, tables), *tables
+        tables = flat.slots, flat.factors, self._stored.unchecked()
+        return block.entry(np.float64, tables), *tables
 
 
 def _shape(columns: Sequence[Array], names: Sequence[str]) -> tuple[int, ...]:

@@ -25,6 +25,15 @@ class Stored(NamedTuple):
     values: StoredArray
     ulps: StoredArray
 
+    def require(self, start: int, stop: int) -> None:
+        """Check these values and their corrections."""
+        self.values.require(start, stop)
+        self.ulps.require(layout.CORRECTIONS * start, layout.CORRECTIONS * stop)
+
+    def unchecked(self) -> CouplingView:
+        """The whole table, for a caller that checks what it reads."""
+        return CouplingView(len(self.extent) - 1, self.starts, self.values.values, self.ulps.values)
+
 
 def arrays(store: Store) -> Stored:
     limit = COUPLING.limit(store)
@@ -35,6 +44,7 @@ def arrays(store: Store) -> Stored:
 
 
 def make_view(stored: Stored, lmax: int) -> CouplingView:
-    size = int(stored.extent[lmax])
-    values, ulps = stored.values.require(0, size), stored.ulps.require(0, layout.CORRECTIONS * size)
-    return CouplingView(lmax, stored.starts, values, ulps)
+    stored.require(0, size := int(stored.extent[lmax]))
+    return CouplingView(
+        lmax, stored.starts, stored.values.values[:size], stored.ulps.values[: layout.CORRECTIONS * size]
+    )
