@@ -1,19 +1,18 @@
 """Putting a store in place atomically. It is made in a hidden folder beside its target, then renamed."""
 
 import ctypes
+import errno
 import os
 import shutil
 import sys
-import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from .._errors import StoreError
 from .hdf5 import member_names
+from .locks import locked
 from .manifest import TEXT
 from .zarr import METADATA
 
@@ -22,12 +21,8 @@ from .zarr import METADATA
 def workspace(target: Path, *, wait: bool) -> Iterator[Path]:
     """The folder in which to make `target`, for one process at a time. It outlives a failure unless empty."""
     folder = target.with_name(f".{target.name}.partial")
-    if target.parent.is_file():
-        raise NotADirectoryError(f"{target.parent} is a file, where a folder is needed. Choose another path.")
-    target.parent.mkdir(parents=True, exist_ok=True)
-    if not os.access(target.parent, os.W_OK):
-        raise PermissionError(f"{target.parent} is read-only. Make it writable, or choose another folder.")
-    with _locked(target, wait):
+    _make_parents(target)
+    with locked(target, wait):
         if folder.is_symlink():
             raise StoreError(f"{folder} is a link, and rshdb needs that name for its own work. Remove it.")
         folder.mkdir(exist_ok=True)
@@ -39,23 +34,15 @@ def workspace(target: Path, *, wait: bool) -> Iterator[Path]:
                 folder.rmdir()
 
 
-@contextmanager
-def _locked(target: Path, wait: bool) -> Iterator[None]:
-    """The holder removes the lock file when it is done. So a lock counts only if its file is still in place."""
-    path = target.with_name(f".{target.name}.lock")
-    while True:
-        with path.open("ab") as file, suppress(Timeout), FileLock(path, timeout=0):
-            if path.exists() and os.path.samestat(path.stat(), os.fstat(file.fileno())):
-                try:
-                    yield
-                finally:
-                    with suppress(OSError):
-                        path.unlink()
-                return
-            continue
-        if not wait:
-            raise StoreError(f"another process is writing {target}. Wait for it, or choose another path.")
-        time.sleep(0.1)
+def _make_parents(target: Path) -> None:
+    nearest = next(parent for parent in target.parents if os.path.exists(parent))
+    if not nearest.is_dir():
+        raise NotADirectoryError(f"{nearest} is a file, where a folder is needed. Choose another path.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise PermissionError(f"{nearest} is read-only. Make it writable, or choose another folder.")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    for parent in target.parents[: target.parents.index(nearest)]:
+        _flush_folder(parent.parent)
 
 
 def check_target(target: Path, force: bool) -> None:
@@ -82,13 +69,18 @@ def _is_store(path: Path) -> bool:
         file.seek(max(0, marker.stat().st_size - 2**20))
         text += file.read()
     if path.is_dir():
-        names = [entry.name for entry in path.iterdir() if entry != marker]
+        names = [entry.name for entry in path.iterdir() if entry != marker and not _is_litter(entry)]
     elif text.startswith(b"\x89HDF"):
         names = member_names(str(path))
     else:
         return False
     text = text.replace(b"\\", b"")
     return TEXT.encode() in text and all(os.fsencode(f'"{name}":{{"chunk"') in text for name in names)
+
+
+def _is_litter(entry: Path) -> bool:
+    """What macOS leaves in any folder that it shows or copies."""
+    return entry.is_file() and (entry.name == ".DS_Store" or entry.name.startswith("._"))
 
 
 def check_space(target: Path, size: int) -> None:
@@ -101,16 +93,33 @@ def check_space(target: Path, size: int) -> None:
         )
 
 
+def _flush_file(path: str | Path) -> None:
+    with open(path, "rb+", buffering=0) as file:
+        os.fsync(file.fileno())
+
+
+def _flush_folder(path: str | Path) -> None:
+    """Make the names in a folder outlast a power cut, on the systems that offer it."""
+    try:
+        descriptor = os.open(path, os.O_RDONLY)
+    except PermissionError:  # Windows, or a folder that can be written but not listed
+        return
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.EBADF, errno.ENOSYS, errno.EOPNOTSUPP):
+            raise
+    finally:
+        os.close(descriptor)
+
+
 def _flush(store: Path) -> None:
-    """Files are flushed together, since each is a round trip to the disk or the file server."""
-
-    def flush_file(path: str | Path) -> None:
-        with open(path, "rb+", buffering=0) as file:
-            os.fsync(file.fileno())
-
-    inside = [os.path.join(folder, name) for folder, _, names in os.walk(store) for name in names]
+    """Files and folders are flushed together, since each is a round trip to the disk or the file server."""
+    tree = list(os.walk(store))
+    files = [os.path.join(folder, name) for folder, _, names in tree for name in names]
     with ThreadPoolExecutor(8) as pool:
-        list(pool.map(flush_file, inside if store.is_dir() else [store]))
+        list(pool.map(_flush_file, files if store.is_dir() else [store]))
+        list(pool.map(_flush_folder, [folder for folder, _, _ in tree]))
 
 
 def publish(made: Path, target: Path, force: bool) -> None:
@@ -128,6 +137,7 @@ def publish(made: Path, target: Path, force: bool) -> None:
         except BaseException:
             os.rename(old, target)
             raise
+    _flush_folder(target.parent)
 
 
 def remove(path: Path) -> None:
