@@ -1,6 +1,9 @@
 """Running tasks, on threads or on a Dask cluster. Either way only a few results are in memory at a time."""
 
 import itertools
+import queue
+import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +18,7 @@ T = TypeVar("T")
 Receiver = Callable[[int, list[Piece]], None]
 
 _CONNECT_SECONDS = 10
+_NO_WORKER_SECONDS = 120
 
 
 def on_threads(work: Callable[[T], None], items: Iterable[T], threads: int) -> None:
@@ -44,7 +48,7 @@ def on_threads(work: Callable[[T], None], items: Iterable[T], threads: int) -> N
 def on_cluster(tasks: dict[int, Task], receive: Receiver, address: str) -> None:
     """Workers only compute, and need no shared disk. Dask runs the tasks of a lost worker again."""
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
     except ImportError:
         raise ImportError("--scheduler needs Dask: pip install distributed") from None
     try:
@@ -54,16 +58,66 @@ def on_cluster(tasks: dict[int, Task], receive: Receiver, address: str) -> None:
             f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, and give its address."
         ) from error
     futures = (client.submit(_run, number, task, __version__, pure=False) for number, task in tasks.items())
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    running: set[Any] = set()  # Dask forgets a task once nothing refers to its future
     try:
-        window = min(64, max(8, 2 * sum(client.nthreads().values())))
-        running = as_completed(itertools.islice(futures, window), loop=client.loop)
-        for future in running:
+        # Tasks are sent before there is any worker, since a cluster that adapts starts its workers for them.
+        with _losing(address):
+            threads = _threads(client)
+        while True:
             with _losing(address):
-                result = future.result()
-                running.update(itertools.islice(futures, 1))
-            receive(*result)
+                for future in itertools.islice(futures, max(0, min(64, max(8, 2 * threads)) - len(running))):
+                    running.add(future)
+                    future.add_done_callback(finished.put)
+            if not running:
+                return
+            try:
+                future = finished.get(timeout=1)
+            except queue.Empty:
+                threads = _await_workers(client, address)
+                continue
+            running.remove(future)
+            receive(*_result(future, client, address))
     finally:
         client.close(timeout=_CONNECT_SECONDS)
+
+
+def _result(future: Any, client: Any, address: str) -> Any:
+    """That of a finished task. It can still be lost with its worker, and then waits for another."""
+    seconds = 1
+    while True:
+        with _losing(address):
+            try:
+                return future.result(timeout=seconds)
+            except TimeoutError:
+                if future.status == "error":  # the task's own
+                    raise
+        _await_workers(client, address)
+        seconds *= 2  # in case it is the network that is slow
+
+
+def _threads(client: Any) -> int:
+    return sum(client.nthreads().values())
+
+
+def _await_workers(client: Any, address: str) -> int:
+    """How many threads the cluster has, once it has any. The last worker can leave at any time."""
+    deadline = time.monotonic() + _NO_WORKER_SECONDS
+    for tries in itertools.count():
+        with _losing(address):
+            if threads := _threads(client):
+                break
+        if tries == 0:
+            warnings.warn(
+                f"the Dask cluster at {address} has no workers. Waiting {_NO_WORKER_SECONDS} s for one.", stacklevel=1
+            )
+        if time.monotonic() > deadline:
+            raise ConnectionError(
+                f"the Dask cluster at {address} has had no workers for {_NO_WORKER_SECONDS} s. "
+                f"Start some with `dask worker {address}`; the same command resumes."
+            )
+        time.sleep(0.2)
+    return threads
 
 
 @contextmanager
