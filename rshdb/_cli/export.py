@@ -20,6 +20,9 @@ from .._version import __version__
 from .files import new_file
 from .options import add_command, add_output
 
+_READING = """Without --bare, a CSV file opens with lines that start with #. To skip them, and keep every bit:
+  pandas.read_csv("gaunt.csv", comment="#", float_precision="round_trip")"""
+
 
 def _rows(batch: list[Array]) -> Iterable[tuple[Any, ...]]:
     return zip(*(column.tolist() for column in batch), strict=True)
@@ -33,10 +36,15 @@ def _write_csv(file: IO[bytes], header: dict[str, Any], columns: list[str], batc
 
 
 def _write_json(file: IO[bytes], header: dict[str, Any], columns: list[str], batches: Batches) -> None:
-    file.write(json.dumps(header | {"columns": columns, "rows": []})[:-2].encode())
-    for number, batch in enumerate(batches):
-        file.write(("," * (number > 0) + "\n" + ",\n".join(map(json.dumps, _rows(batch)))).encode())
-    file.write(b"\n]}\n")
+    """With no header, a list that has an object for each row."""
+    file.write(json.dumps(header | {"columns": columns, "rows": []})[:-2].encode() if header else b"[")
+    separator = "\n"
+    for batch in batches:
+        rows = _rows(batch) if header else (dict(zip(columns, row, strict=True)) for row in _rows(batch))
+        if text := ",\n".join(map(json.dumps, rows)):
+            file.write((separator + text).encode())
+            separator = ",\n"
+    file.write(b"\n]}\n" if header else b"\n]\n")
 
 
 def _write_npz(file: IO[bytes], header: dict[str, Any], columns: list[str], batches: Batches) -> None:
@@ -84,7 +92,7 @@ def export(options: Namespace) -> None:
     header = {"table": options.table, "meaning": table.meaning, "lmax": lmax, "release": about.release}
     header |= {"digest": about.digest, "convention": db.convention.name, "rshdb": __version__}
     with new_file(options.output, options.force) if options.output else nullcontext(sys.stdout.buffer) as file:
-        writers[kind](file, header, table.columns.split(), batches)
+        writers[kind](file, {} if options.bare else header, table.columns.split(), batches)
 
 
 def add_commands(commands: Any) -> None:
@@ -96,4 +104,6 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--format", choices=("csv", "json", "npz"), type=str.lower, help="default: by the suffix, or csv"
     )
+    parser.add_argument("--bare", action="store_true", help="only the table, without its meaning, release and digest")
     add_output(parser, False, "default: standard output")
+    parser.epilog = f"{parser.epilog}\n\n{_READING}"

@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -22,11 +22,20 @@ def new_file(name: str, force: bool) -> Iterator[IO[bytes]]:
         raise FileExistsError(f"{path} exists. Use --force to replace it.")
     path = path.resolve()
     temporary = path.with_name(f".{path.name}.{os.getpid()}")
+    if not os.access(path.parent, os.W_OK):
+        raise PermissionError(f"{path.parent} is read-only. Make it writable, or give -o a file in another folder.")
     try:
         with temporary.open("wb") as file:
             yield file
         if path.exists():
             shutil.copymode(path, temporary)
         temporary.replace(path)
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise OSError(
+            f"writing {path} failed: {os.strerror(error.errno)}. Mend that, or give -o a file in another folder."
+        ) from error
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()

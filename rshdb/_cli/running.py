@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from .._errors import StoreError, TableLimitError
+from .._store.urls import hide_secrets
 from .._version import __version__
 
 # Their messages speak for themselves. Any other error is printed with its type.
@@ -25,7 +26,7 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: error: {message}\nSee `{self.prog} --help`.\n")
+        self.exit(2, f"{self.prog}: error: {hide_secrets(message)}\nSee `{self.prog} --help`.\n")
 
 
 def run(parser: Parser, execute: Callable[[argparse.Namespace], None], arguments: Sequence[str] | None) -> int:
@@ -37,7 +38,7 @@ def run(parser: Parser, execute: Callable[[argparse.Namespace], None], arguments
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(
-                f"{parser.prog}: warning: {message}", file=sys.stderr
+                f"{parser.prog}: warning: {hide_secrets(str(message))}", file=sys.stderr
             )
             execute(parser.parse_args(arguments))
         sys.stdout.flush()
@@ -47,7 +48,12 @@ def run(parser: Parser, execute: Callable[[argparse.Namespace], None], arguments
     except KeyboardInterrupt:
         return 130
     except Exception as error:
-        kind = "" if isinstance(error, _EXPECTED) else f"{type(error).__name__}: "
-        print(f"{parser.prog}: error: {kind}{' '.join(str(error).splitlines())}", file=sys.stderr)
+        print(f"{parser.prog}: error: {hide_secrets(' '.join(_describe(error).splitlines()))}", file=sys.stderr)
         return 1
     return 0
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:  # the system's own, whose text would start with its number
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error) if isinstance(error, _EXPECTED) else f"{type(error).__name__}: {error}"

@@ -1,17 +1,20 @@
 """Installing a release from a path or a URL: download, verify while unpacking, then rename."""
 
-import json
+import gc
 import os
-import sys
+import shutil
+from collections.abc import Callable
 from pathlib import Path
-from urllib.parse import urlsplit, urlunsplit
+from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from .._errors import StoreError
-from .._store import manifest, staging, zarr, zarr_writer
-from .._store.faults import reporting
+from .._store import staging, urls, zarr_writer
 from .._store.store import Store
 from . import catalogue
+from .download import Server
+
+_ELSEWHERE = "Give a folder with --to, and add it to RSHDB_PATH."
 
 
 def fetch(release: str, source: str, folder: str | None, force: bool, digest: str | None) -> tuple[Store, bool]:
@@ -20,26 +23,44 @@ def fetch(release: str, source: str, folder: str | None, force: bool, digest: st
     target = Path(folder or catalogue.user_folder()).expanduser().resolve() / f"{catalogue.stem(label)}.zarr"
     if os.path.lexists(target) and not force:  # needs no right to write
         return _check_installed(target, label, digest), False
-    # A second fetch waits here for the first, and then finds the work done.
-    with staging.workspace(target, wait=True) as work:
-        if os.path.lexists(target) and not force:
-            return _check_installed(target, label, digest), False
-        staging.check_target(target, force)
-        download, made = work / "download", work / "store"
-        try:
-            for leftover in (download, made):
-                staging.remove(leftover)
-            store = _open_source(source, label, download)
-            _check(store, label, digest)
-            staging.check_space(target, sum(spec.padded_bytes for spec in store.manifest.arrays.values()))
-            zarr_writer.copy(store, made)
-            staging.publish(made, target, force)
-        except StoreError as error:
-            raise StoreError(f"{str(error).replace(str(download), source)} Nothing was installed.") from None
-        finally:
-            for leftover in (download, made):
-                staging.remove(leftover)
-        return Store(str(target)), True
+    try:
+        # A second fetch waits here for the first, and then finds the work done.
+        with staging.workspace(target, wait=True) as work:
+            if os.path.lexists(target) and not force:
+                return _check_installed(target, label, digest), False
+            staging.check_target(target, force)
+            _install(source, label, digest, work, target, force)
+    except OSError as error:
+        if error.errno is not None:
+            raise StoreError(
+                f"writing {target} failed: {os.strerror(error.errno)}. Mend that, or choose another folder with --to."
+            ) from error
+        if isinstance(error, PermissionError) and not folder:
+            raise StoreError(f"{error} {_ELSEWHERE}") from None
+        raise
+    return Store(str(target)), True
+
+
+def _install(source: str, label: str, digest: str | None, work: Path, target: Path, force: bool) -> None:
+    download, made, fault = work / "download", work / "store", None
+
+    def accept(store: Store) -> None:
+        _check(store, label, digest)
+        staging.check_space(target, sum(spec.padded_bytes for spec in store.manifest.arrays.values()))
+
+    for leftover in (download, made):
+        staging.remove(leftover)
+    try:
+        zarr_writer.copy(_open_source(source, label, download, accept), made)
+        staging.publish(made, target, force)
+    except StoreError as error:
+        fault = str(error).replace(str(download / "store"), urls.shown(source))
+    finally:
+        gc.collect()  # closes the download: on NFS, a folder cannot be removed while one of its files is open
+        for leftover in (download, made):
+            shutil.rmtree(leftover, ignore_errors=True)
+    if fault is not None:
+        raise StoreError(f"{fault} Nothing was installed.")
 
 
 def _label(release: str) -> str:
@@ -71,51 +92,16 @@ def _check_installed(target: Path, label: str, digest: str | None) -> Store:
     return store
 
 
-def _open_source(source: str, label: str, download: Path) -> Store:
-    url = urlsplit(source)
+def _open_source(source: str, label: str, download: Path, accept: Callable[[Store], None]) -> Store:
     names = [catalogue.stem(label) + suffix for suffix in catalogue.SUFFIXES]
-    if url.scheme in ("http", "https"):
-        path = url.path.rstrip("/")
-        paths = [path] if path.lower().endswith(catalogue.SUFFIXES) else [f"{path}/{name}" for name in names] + [path]
-        if not any(_download_store(source, path, download) for path in paths):
-            raise StoreError(f"there is no store at {source}, and no {' or '.join(names)} under it. Check the URL.")
-        return Store(str(download))
-    if "://" in source and url.scheme != "file":
-        raise ValueError(f"--from takes a path or an http, https or file URL, not {source}")
-    place = Path(url2pathname(url.path) if url.scheme == "file" else source).expanduser()
-    return Store(str(next((place / name for name in names if (place / name).exists()), place)))
-
-
-def _download_store(source: str, path: str, target: Path) -> bool:
-    def get(*parts: str) -> bool:
-        return _download(urlunsplit(urlsplit(source)._replace(path="/".join([path, *parts]))), target.joinpath(*parts))
-
-    staging.remove(target)
-    if not path.lower().endswith(".zarr"):
-        return get()
-    if not get(zarr.METADATA):
-        return False
-    with reporting(source, "its metadata"):
-        arrays = manifest.parse(json.loads((target / zarr.METADATA).read_bytes()).get("attributes", {})).arrays
-    for name in arrays:  # opening the store reports any that is missing
-        get(name, zarr.METADATA)
-        get(name, *zarr.SHARD)
-    return True
-
-
-def _download(url: str, target: Path) -> bool:
-    """False if the server has no such file."""
-    import pooch
-    import requests
-
-    target.parent.mkdir(parents=True, exist_ok=True)
-    downloader = pooch.HTTPDownloader(progressbar=sys.stderr.isatty() and target.suffix != ".json", chunk_size=2**20)
-    try:
-        downloader(url, str(target), None)
-    except requests.RequestException as error:
-        status = getattr(error.response, "status_code", None)
-        if status == 404:
-            return False
-        cause = f"HTTP status {status}" if status else type(error).__name__
-        raise StoreError(f"downloading {url} failed ({cause}). Check the URL and the network, and try again.") from None
-    return True
+    scheme = source.partition(":")[0].lower()
+    if urls.is_url(source) and scheme in ("http", "https"):
+        place = download / "store"
+        Server(source).download(names, place, accept)
+    elif urls.is_url(source) and scheme != "file":
+        raise ValueError(f"--from takes a path or an http, https or file URL, not {urls.shown(source)}")
+    else:
+        place = Path(url2pathname(urlsplit(source).path) if scheme == "file" else source).expanduser()
+        place = next((place / name for name in names if os.path.exists(place / name)), place)
+    accept(store := Store(str(place)))
+    return store

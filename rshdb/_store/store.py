@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from .._errors import StoreError
-from . import manifest
+from . import manifest, urls
 from .array import StoredArray
 from .container import Container
 from .faults import Damaged, reporting
 from .hdf5 import Hdf5
-from .zarr import Zarr
+from .zarr import Zarr, real_folder
 
 
 class Store:
@@ -19,7 +19,11 @@ class Store:
         """Open the store at `path`. With `digest`, refuse one that has other contents."""
         if sys.byteorder != "little":
             raise StoreError("rshdb needs a little-endian machine")
-        self.path, self._verify = os.path.realpath(path), verify
+        if urls.is_url(path) and not os.path.exists(path):
+            raise StoreError(
+                f"a store is opened from a disk, not from {urls.shown(path)}. Run: rshdb fetch RELEASE --from URL"
+            )
+        self.path, self._verify = real_folder(path), verify
         self._arrays: dict[str, StoredArray] = {}
         # A folder's files are opened one by one. If it is replaced meanwhile, start again.
         while True:

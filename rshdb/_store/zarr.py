@@ -2,8 +2,10 @@
 
 import json
 import os
+import struct
 import zlib
 from functools import partial
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,12 @@ import numpy as np
 from .container import Decoder, Extent
 from .faults import Damaged, Foreign
 from .files import File
-from .manifest import ArraySpec
+from .manifest import ArraySpec, checksum
 
 METADATA = "zarr.json"
 SHARD = ("c", "0")
+_LEFT_OUT = (2**64 - 1, 2**64 - 1)  # the index entry of a chunk that holds only the fill value
+_MOST_FILES = 10**5  # in one array
 _BYTES = {"name": "bytes", "configuration": {"endian": "little"}}
 # Codecs that only transform bytes. Any other could run code, as a pickle does, or load a plug-in.
 _CODECS = {"bytes", "sharding_indexed", "transpose", "crc32c", "gzip", "zstd", "blosc"}
@@ -42,11 +46,33 @@ def array_metadata(spec: ArraySpec, *, compressed: bool = False) -> dict[str, An
 
 def shard_index(sizes: list[int]) -> bytes:
     """The end of a shard whose chunks, of these sizes in bytes, lie back to back."""
-    return np.column_stack([np.cumsum(sizes) - sizes, sizes]).astype("<u8").tobytes()
+    return b"".join(struct.pack("<QQ", end - size, size) for end, size in zip(accumulate(sizes), sizes, strict=True))
 
 
 def flat_index(spec: ArraySpec) -> bytes:
     return shard_index([spec.chunk * spec.item] * spec.chunks)
+
+
+def chunk_files(text: bytes, spec: ArraySpec) -> list[str]:
+    """The files that an array with this metadata can have in its folder."""
+    metadata = json.loads(text)
+    (length,), encoding = metadata["chunk_grid"]["configuration"]["chunk_shape"], metadata["chunk_key_encoding"]
+    count = -(-spec.length // length)
+    if not 0 < count <= _MOST_FILES:
+        raise Damaged(f"an array is split into {count:,} files, and rshdb fetches at most {_MOST_FILES:,}")
+    dotted = encoding.get("configuration", {}).get("separator") == "."
+    prefix = "" if encoding["name"] == "v2" else "c." if dotted else "c/"
+    return [f"{prefix}{number}" for number in range(count)]
+
+
+def real_folder(path: str) -> str:
+    """The folder that `path` stands for. A tree of links, as `cp -rs` makes, stands for the tree that it mirrors.
+
+    That is no more than a link to the folder would do. No link is followed from there on.
+    """
+    path = os.path.realpath(path)
+    folder, name = os.path.split(os.path.realpath(os.path.join(path, METADATA)))
+    return folder if name == METADATA else path
 
 
 class Zarr:
@@ -71,15 +97,13 @@ class Zarr:
         metadata, ours = json.loads(text), array_metadata(spec)
         if any(metadata[field] != ours[field] for field in ("shape", "data_type")):
             raise Damaged(f"the array {name} does not have the shape and type in the manifest")
-        if shard is not None and metadata == array_metadata(spec, compressed=True):
-            return partial(_inflate, shard, spec)
+        if _agrees(metadata, array_metadata(spec, compressed=True)):
+            return partial(_unpack, name, shard, spec, True)
         index = flat_index(spec)
         flat = shard is not None and shard.read(spec.padded_bytes, len(index)) == index
-        if all(metadata.get(field) == value for field, value in ours.items()):
-            if shard is None:
-                raise Damaged(f"the chunks of the array {name} are missing")
-            if not flat or shard.size() != spec.padded_bytes + len(index):
-                raise Damaged(f"the array {name} is cut short, or its shard index is wrong")
+        if _agrees(metadata, ours) and not (shard and flat and shard.size() == spec.padded_bytes + len(index)):
+            _check_index(name, shard, spec)
+            return partial(_unpack, name, shard, spec, False)
         codecs = _codec_names(metadata["codecs"])
         if unknown := set(codecs + _codec_names(metadata["codecs"], "index_codecs")) - _CODECS:
             raise Damaged(f"the array {name} needs the codec {min(unknown)}, which rshdb does not run")
@@ -105,7 +129,7 @@ class Zarr:
         for part in parts:
             path = os.path.join(path, part)
             if os.path.islink(path):
-                raise Damaged(f"{'/'.join(parts)} is a link, and rshdb follows none inside a store")
+                raise Damaged(f"{'/'.join(parts)} is a link, and rshdb follows none inside a store (cp -rL does)")
         try:
             return File.open(path)
         except (FileNotFoundError, NotADirectoryError):
@@ -116,12 +140,46 @@ class Zarr:
         return None if file is None else file.read(0, 2**24)
 
 
-def _inflate(shard: File, spec: ArraySpec, start: int, stop: int) -> Any:
-    """One chunk of a shard that rshdb compressed."""
-    entry = shard.size() - 16 * (spec.chunks - start // spec.chunk)
-    offset, size = np.frombuffer(shard.read(entry, 16), "<u8").tolist()
+def _agrees(metadata: dict[str, Any], ours: dict[str, Any]) -> bool:
+    return all(metadata.get(field) == value for field, value in ours.items())
+
+
+def _entry(shard: File | None, spec: ArraySpec, number: int) -> tuple[int, ...]:
+    """The offset and the size of a chunk. A shard with no chunks has no file."""
+    if shard is None:
+        return _LEFT_OUT
+    position = shard.size() - 16 * (spec.chunks - number)
+    return struct.unpack("<QQ", shard.read(position, 16)) if position >= 0 else (0, 0)
+
+
+def _check_index(name: str, shard: File | None, spec: ArraySpec) -> None:
+    """That an uncompressed shard is whole. zarr-python leaves out chunks of zeros, and can move the others."""
+    for number in range(spec.chunks):
+        offset, size = _entry(shard, spec, number)
+        if shard is None or (offset, size) == _LEFT_OUT:
+            _zeros(name, spec, number)
+        elif size != spec.chunk * spec.item or offset + size > shard.size() - 16 * spec.chunks:
+            raise Damaged(f"the array {name} is cut short, or its shard index is wrong")
+
+
+def _zeros(name: str, spec: ArraySpec, number: int) -> Any:
+    """A chunk that was left out. Its checksum tells one of zeros from one that is lost."""
+    start, stop = spec.span(number)
+    zeros = np.zeros(stop - start, spec.dtype)
+    if checksum(zeros) != spec.crc32[8 * number : 8 * number + 8]:
+        raise Damaged(f"chunk {number} of the array {name} is missing")
+    return zeros
+
+
+def _unpack(name: str, shard: File | None, spec: ArraySpec, compressed: bool, start: int, stop: int) -> Any:
+    """One chunk of a shard that has rshdb's chunks and codecs."""
+    offset, size = _entry(shard, spec, start // spec.chunk)
+    if shard is None or (offset, size) == _LEFT_OUT:
+        return _zeros(name, spec, start // spec.chunk)
     limit = spec.chunk * spec.item
-    data = zlib.decompressobj(wbits=31).decompress(shard.read(offset, min(size, 2 * limit + 1024)), limit)
+    data = shard.read(offset, min(size, 2 * limit + 1024))
+    if compressed:
+        data = zlib.decompressobj(wbits=31).decompress(data, limit)
     return np.frombuffer(data, spec.dtype, stop - start)
 
 

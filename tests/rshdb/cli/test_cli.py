@@ -10,6 +10,7 @@ import sympy
 
 import rshdb
 from tests import oracles
+from tests.rshdb.store.systems import bound_by_permissions
 from tests.support import close, finish, same_bits, start
 
 COMMANDS = ["gaunt", "cartesian", "export", "plot", "info", "verify", "list", "fetch", "warm"]
@@ -119,6 +120,31 @@ def test_an_export_has_every_non_zero_value_and_replaces_nothing_unasked(command
     same_bits(db.gaunt.real(*rows.T[:6]), rows[:, 6])
     triples = [(a, b, c) for b in range(4) for a in range(b + 1) for c in range(b, 7)]
     assert len(rows) == sum(np.count_nonzero(db.gaunt.block(*ls)) for ls in triples)
+
+
+@pytest.mark.parametrize("table", LOOKUPS)
+def test_pandas_reads_a_bare_export_and_as_the_help_says_any_other(command, tmp_path, table):
+    pandas = pytest.importorskip("pandas")
+    export = "rshdb", "export", table, "--lmax", 2
+    document = json.loads(command(*export, "--format", "json")[1])
+    assert 'comment="#"' in command("rshdb", "export", "--help")[1]
+    for flags, options in (["--bare"], {}), ([], {"comment": "#"}):
+        frame = pandas.read_csv(io.StringIO(command(*export, *flags)[1]), float_precision="round_trip", **options)
+        assert list(frame) == document["columns"] and frame.astype(object).to_numpy().tolist() == document["rows"]
+    records = json.loads(command(*export, "--bare", "--format", "json")[1])
+    assert records == [dict(zip(document["columns"], row, strict=True)) for row in document["rows"]]
+    assert command(*export, "--bare", "-o", tmp_path / "table.npz")[0] == 0
+    with np.load(tmp_path / "table.npz") as arrays:
+        assert list(arrays) == document["columns"]
+
+
+def test_an_export_into_a_read_only_folder_names_the_way_out(tmp_path):
+    tmp_path.chmod(0o555)
+    try:
+        status, _, error = bound_by_permissions("-m", "rshdb", "export", "wigner", "-o", tmp_path / "w.csv")
+    finally:
+        tmp_path.chmod(0o755)
+    assert status == 1 and f"{tmp_path} is read-only" in error and "-o" in error and "Errno" not in error
 
 
 @pytest.mark.parametrize(
