@@ -81,6 +81,8 @@ def export(options: Namespace) -> None:
         raise ValueError(f"the suffix of {options.output} must be .csv, .json or .npz, or else give --format")
     if kind == "npz" and not options.output:
         raise ValueError("NPZ is binary, so name a file with -o")
+    if bound.name not in db.info.limits:  # the table's own refusal says how to get it
+        getattr(db, bound.attribute).view(options.lmax or 1)
     limit = int(np.max(db.info.limits[bound.name]))
     defined = _defined_limit(db.convention, table, limit)
     lmax = defined if options.lmax is None else check.degree(options.lmax, "--lmax")

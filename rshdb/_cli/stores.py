@@ -102,7 +102,7 @@ def warm(options: Namespace) -> None:
 
 def add_commands(commands: Any) -> None:
     info_command = add_command(
-        commands, "info", info, "show what a store holds, and how to cite it", "info", "info full@1 --json"
+        commands, "info", info, "show what a store holds, and how to cite it", "info", "info full@2 --json"
     )
     verify_command = add_command(
         commands, "verify", verify, "check all checksums, the digest and identities", "verify full"
@@ -112,11 +112,11 @@ def add_commands(commands: Any) -> None:
     listing = add_command(commands, "list", list_releases, "list known and installed releases", "list", store=False)
     for parser in (info_command, listing):
         parser.add_argument("--json", action="store_true", help="print JSON")
-    examples = ["fetch full --from /media/full-1.h5", "fetch full@1 --from URL --to /shared/rshdb"]
+    examples = ["fetch full --from /media/full-2.h5", "fetch full@2 --from URL --to /shared/rshdb"]
     fetch_command = add_command(
         commands, "fetch", fetch, "verify, unpack and install a release", *examples, store=False
     )
-    fetch_command.add_argument("release", help="such as full or full@1")
+    fetch_command.add_argument("release", help="such as full@2, or full for the newest that the source has")
     fetch_command.add_argument(
         "--from", dest="origin", required=True, metavar="PATH_OR_URL", help="a store, or a folder that has it"
     )

@@ -5,6 +5,7 @@ import os
 import shutil
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
@@ -14,63 +15,95 @@ from .._store.store import Store
 from . import catalogue
 from .download import Server
 
-_ELSEWHERE = "Give a folder with --to, and add it to RSHDB_PATH."
+
+class _Request(NamedTuple):
+    labels: list[str]  # the releases that will do, the newest first
+    source: str
+    folder: Path
+    force: bool
+    digest: str | None
+
+    @property
+    def target(self) -> Path:
+        return self.folder / f"{catalogue.stem(self.labels[0])}.zarr"
+
+    def installed(self) -> bool:
+        return os.path.lexists(self.target) and not self.force
+
+    def label_of(self, store: Store) -> str:
+        return next((label for label in self.labels if label == store.manifest.release), self.labels[0])
+
+    def accept(self, store: Store) -> None:
+        _check(store, self.label_of(store), self.digest)
+        staging.check_space(self.target, sum(spec.padded_bytes for spec in store.manifest.arrays.values()))
 
 
 def fetch(release: str, source: str, folder: str | None, force: bool, digest: str | None) -> tuple[Store, bool]:
-    """The installed store, and whether this call installed it. `source` is a store, or a folder that has one."""
-    label = _label(release)
-    target = Path(folder or catalogue.user_folder()).expanduser().resolve() / f"{catalogue.stem(label)}.zarr"
-    if os.path.lexists(target) and not force:  # needs no right to write
-        return _check_installed(target, label, digest), False
+    """The installed store, and whether this call installed it. `source` is a store, or a folder that has one.
+
+    A name without a version stands for the newest that the source has.
+    """
+    place = Path(folder or catalogue.user_folder()).expanduser().resolve()
+    request = _Request(_labels(release, source), source, place, force, digest)
     try:
-        # A second fetch waits here for the first, and then finds the work done.
-        with staging.workspace(target, wait=True) as work:
-            if os.path.lexists(target) and not force:
-                return _check_installed(target, label, digest), False
-            staging.check_target(target, force)
-            _install(source, label, digest, work, target, force)
+        return _in_turn(request, lambda work: _bring(request, work))
     except OSError as error:
         if error.errno is not None:
             raise StoreError(
-                f"writing {target} failed: {os.strerror(error.errno)}. Mend that, or choose another folder with --to."
+                f"writing in {place} failed: {os.strerror(error.errno)}. Mend that, or choose another folder with --to."
             ) from error
         if isinstance(error, PermissionError) and not folder:
-            raise StoreError(f"{error} {_ELSEWHERE}") from None
+            raise StoreError(f"{error} Give another with --to, and add it to RSHDB_PATH.") from None
         raise
-    return Store(str(target)), True
 
 
-def _install(source: str, label: str, digest: str | None, work: Path, target: Path, force: bool) -> None:
-    download, made, fault = work / "download", work / "store", None
+def _in_turn(request: _Request, install: Callable[[Path], tuple[Store, bool]]) -> tuple[Store, bool]:
+    """Run `install` in the target's workspace, unless the target is there."""
+    if not request.installed():  # asking needs no right to write
+        # A second fetch waits here for the first, and then finds the work done.
+        with staging.workspace(request.target, wait=True) as work:
+            if not request.installed():
+                staging.check_target(request.target, request.force)
+                return install(work)
+    return _check_installed(request.target, request.labels[0], request.digest), False
 
-    def accept(store: Store) -> None:
-        _check(store, label, digest)
-        staging.check_space(target, sum(spec.padded_bytes for spec in store.manifest.arrays.values()))
 
-    for leftover in (download, made):
-        staging.remove(leftover)
+def _bring(request: _Request, work: Path) -> tuple[Store, bool]:
+    download = work / "download"
+    staging.remove(download)
     try:
-        zarr_writer.copy(_open_source(source, label, download, accept), made)
-        staging.publish(made, target, force)
+        return _unpack(request, _open_source(request, download / "store"), work)
     except StoreError as error:
-        fault = str(error).replace(str(download / "store"), urls.shown(source))
+        fault = str(error).replace(str(download / "store"), urls.shown(request.source))
     finally:
         gc.collect()  # closes the download: on NFS, a folder cannot be removed while one of its files is open
-        for leftover in (download, made):
-            shutil.rmtree(leftover, ignore_errors=True)
-    if fault is not None:
-        raise StoreError(f"{fault} Nothing was installed.")
+        shutil.rmtree(download, ignore_errors=True)
+    raise StoreError(f"{fault} Nothing was installed.")
 
 
-def _label(release: str) -> str:
-    parsed = catalogue.parse(release)
-    if parsed and (known := catalogue.pinned(*parsed)):
-        return known.label
-    if not parsed or parsed[1] is None:
+def _unpack(request: _Request, store: Store, work: Path) -> tuple[Store, bool]:
+    if (label := request.label_of(store)) != request.labels[0]:
+        older = request._replace(labels=[label])
+        return _in_turn(older, lambda its_own: _unpack(older, store, its_own))
+    staging.remove(made := work / "store")
+    try:
+        zarr_writer.copy(store, made)
+        staging.publish(made, request.target, request.force)
+    finally:
+        shutil.rmtree(made, ignore_errors=True)
+    return Store(str(request.target)), True
+
+
+def _labels(release: str, source: str) -> list[str]:
+    name, version = catalogue.parse(release) or ("", None)
+    if version is not None:
+        return [f"{name}@{version}"]
+    versions = sorted((known.version for known in catalogue.known() if known.name == name), reverse=True)
+    if not versions:
         labels = ", ".join(known.label for known in catalogue.known())
         raise ValueError(f"{release!r} is none of {labels}. Name any other release with its version, as in mine@1.")
-    return f"{parsed[0]}@{parsed[1]}"
+    named = catalogue.named(os.path.basename(source.partition("?")[0].rstrip("/")))
+    return [f"{name}@{each}" for each in [each for each in versions if named == (name, each)] or versions]
 
 
 def _check(store: Store, label: str, digest: str | None) -> None:
@@ -92,16 +125,15 @@ def _check_installed(target: Path, label: str, digest: str | None) -> Store:
     return store
 
 
-def _open_source(source: str, label: str, download: Path, accept: Callable[[Store], None]) -> Store:
-    names = [catalogue.stem(label) + suffix for suffix in catalogue.SUFFIXES]
-    scheme = source.partition(":")[0].lower()
+def _open_source(request: _Request, download: Path) -> Store:
+    source, scheme = request.source, request.source.partition(":")[0].lower()
+    names = [catalogue.stem(label) + suffix for label in request.labels for suffix in catalogue.SUFFIXES]
     if urls.is_url(source) and scheme in ("http", "https"):
-        place = download / "store"
-        Server(source).download(names, place, accept)
+        Server(source).download(names, place := download, request.accept)
     elif urls.is_url(source) and scheme != "file":
         raise ValueError(f"--from takes a path or an http, https or file URL, not {urls.shown(source)}")
     else:
         place = Path(url2pathname(urlsplit(source).path) if scheme == "file" else source).expanduser()
         place = next((place / name for name in names if os.path.exists(place / name)), place)
-    accept(store := Store(str(place)))
+    request.accept(store := Store(str(place)))
     return store

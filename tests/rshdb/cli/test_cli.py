@@ -53,7 +53,7 @@ def test_a_polynomial_as_text_and_latex(command):
 
 
 def test_info_says_how_to_cite(command, db):
-    assert f"cite as  rshdb dataset core@1, SHA-256 {db.info.digest}" in command("rshdb", "info")[1]
+    assert f"cite as  rshdb dataset core@2, SHA-256 {db.info.digest}" in command("rshdb", "info")[1]
     about = json.loads(command("rshdb", "info", "core", "--json")[1])
     assert (about["digest"], about["limits"]["dunlap"], about["mapped"]) == (db.info.digest, [6, 4, 2, 2], True)
 
@@ -92,7 +92,7 @@ LOOKUPS = {
 def test_exports_round_trip_in_every_format(command, tmp_path, db, table):
     db, export = db.with_convention("trexio"), ("rshdb", "export", table, "--lmax", 2, "--convention", "trexio")
     document = json.loads(command(*export, "--format", "json")[1])
-    assert (document["release"], document["digest"], document["convention"]) == ("core@1", db.info.digest, "trexio")
+    assert (document["release"], document["digest"], document["convention"]) == ("core@2", db.info.digest, "trexio")
     assert len(document["rows"]) > 5
     for *labels, value in document["rows"][:: 1 + len(document["rows"]) // 300]:
         assert LOOKUPS[table](db, *labels) == value
@@ -169,6 +169,7 @@ def test_an_export_into_a_read_only_folder_names_the_way_out(tmp_path):
             "rshdb-build core -o ~no-such-user/a.h5",
             "rshdb export dunlap --lmax 99",
             "rshdb export wigner --format npz",
+            "rshdb export coupling --store core@1",
             "rshdb export wigner -o no/where.csv",
         ),
         *("rshdb plot harmonic 1 0 -o a.wav", "rshdb plot expansion 1 2 -o a.png", "rshdb plot sparsity gant -o a.png"),
@@ -232,4 +233,4 @@ def test_standard_output_may_be_a_log_or_closed(tmp_path):
 
 
 def test_an_ascii_locale_is_no_obstacle():
-    assert "core@1" in finish(start("-m", "rshdb", "info", env={"PYTHONIOENCODING": "ascii"}))
+    assert "core@2" in finish(start("-m", "rshdb", "info", env={"PYTHONIOENCODING": "ascii"}))

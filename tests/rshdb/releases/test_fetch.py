@@ -153,6 +153,18 @@ def test_an_impossible_grid_of_chunks_is_refused(bucket, fetch, mine, length):
     assert status == 1 and f"the store {bucket.url} is damaged" in error
 
 
+@pytest.mark.parametrize(
+    ("served", "path", "version"),
+    [({"core-1.h5": 1}, "", 1), ({"core-1.h5": 1, "core-2.h5": 2}, "", 2), ({"a.h5": 1}, "/a.h5", 1)],
+)
+def test_a_name_without_a_version_is_the_newest_that_the_source_has(bucket, command, home, served, path, version):
+    for name, number in served.items():
+        build_tables.convert(f"core@{number}", bucket.folder / name)
+    for source, word in ((bucket.url, "now"), (bucket.folder, "already")):
+        assert command("rshdb", "fetch", "core", "--from", f"{source}{path}")[1].startswith(f"core@{version} is {word}")
+        assert os.listdir(home) == [f"core-{version}.zarr"] and max(bucket.requests.values()) == 1
+
+
 def test_another_release_is_refused_before_its_arrays_are_fetched(bucket, fetch, db):
     copy_store(db.info.path, bucket.folder, "mine-1.zarr")
     assert "is not the release mine@1" in fetch(bucket.url)[2] and len(bucket.requests) == 1
