@@ -2,12 +2,13 @@
 
 import math
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ._forms import as_array, from_objects
+from ._spelling import suggestion as suggestion
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 
@@ -41,6 +42,16 @@ def degree(value: Any, name: str = "l") -> int:
     if l < 0:
         raise ValueError(f"{name} must not be negative, but is {l}")
     return l
+
+
+def doubled_degree(value: Any, name: str = "l") -> int:
+    """Twice a degree that may be a half-integer."""
+    try:
+        return 2 * degree(value, name)
+    except ValueError:
+        if not (twice := 2 * numbers(value, name)[()]) >= 0 or twice == math.inf or twice % 1:
+            raise ValueError(f"{name} must be an integer or a half-integer, and not negative, but is {value}") from None
+        return int(twice)
 
 
 def harmonic(l: Any, m: Any) -> tuple[int, int]:
@@ -132,6 +143,23 @@ def expansion(values: Any, name: str) -> tuple[Array, int]:
     return array, root - 1
 
 
+def lmax_along(array: Array, axis: int, remedy: str) -> int:
+    """The lmax of an axis that has the degrees 0 to lmax. `remedy` is the argument that lists other shells."""
+    root = math.isqrt(array.shape[axis])
+    if root == 0 or root * root != array.shape[axis]:
+        raise ValueError(
+            f"axis {axis} of an array of shape {array.shape} does not have the length (lmax+1)²; list its shells in {remedy}"
+        )
+    return root - 1
+
+
+def flat_matrices(array: Array) -> Array:
+    """The last two axes as one."""
+    if not array.flags.c_contiguous:
+        check_size(array.shape, array.itemsize)  # a broadcast view can be of any size
+    return array.reshape(*array.shape[:-2], array.shape[-2] * array.shape[-1])
+
+
 def axis_of(array: Array, axis: Any) -> int:
     axis = integer(axis, "axis")
     if not -array.ndim <= axis < array.ndim:
@@ -170,21 +198,3 @@ def check_size(shape: Sequence[int], itemsize: int = 8) -> None:
 
 def _in_gb(size: int) -> str:
     return f"{size // 10**9:,} GB" if size >= 10**11 else f"{size / 1e9:.2f} GB"
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown `word`: a known one if it is a typing slip away, and all of them."""
-    known = list(known)
-    slips, nearest = min((_slips(word.lower()[:40], each), each) for each in known)
-    return (f"did you mean {nearest!r}? " if slips <= 1 + (len(nearest) > 7) else "") + f"Known: {', '.join(known)}"
-
-
-def _slips(a: str, b: str) -> int:
-    """How many letters must be added, dropped, changed or swapped with a neighbour (Damerau 1964)."""
-    cost = {(i, j): i + j for i in range(len(a) + 1) for j in range(len(b) + 1)}
-    for i, j in cost:
-        if i and j:
-            cost[i, j] = min(cost[i - 1, j] + 1, cost[i, j - 1] + 1, cost[i - 1, j - 1] + (a[i - 1] != b[j - 1]))
-            if i > 1 and j > 1 and a[i - 2 : i] == b[j - 2 : j][::-1]:
-                cost[i, j] = min(cost[i, j], cost[i - 2, j - 2] + 1)
-    return cost[len(a), len(b)]

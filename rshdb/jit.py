@@ -21,7 +21,7 @@ from ._tables.generalized.view import GeneralizedGauntView
 from ._tables.harmonics.jit import harmonics, harmonics_gradient, solid_harmonics, solid_harmonics_gradient
 from ._tables.harmonics.view import HarmonicsView
 from ._tables.indices import index
-from ._tables.rotations.jit import rotate, rotation_matrix
+from ._tables.rotations.jit import rotate, rotation_matrices, rotation_matrix
 from ._tables.rotations.view import RotationsView
 
 __all__ = [
@@ -44,6 +44,7 @@ __all__ = [
     "harmonics_gradient",
     "index",
     "rotate",
+    "rotation_matrices",
     "rotation_matrix",
     "solid_harmonics",
     "solid_harmonics_gradient",

@@ -10,9 +10,20 @@ from pathlib import Path
 
 import numpy as np
 
+import rshdb
+from tests import oracles
+
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"
 TINY = {"gaunt": 4, "generalized": 2, "dunlap": (2, 2, 1, 1), "cartesian": 4, "wigner": 6}
+# Everything that a convention can change, and a norm of its own for each order.
+UNEVEN = rshdb.Convention(
+    "uneven",
+    order={2: [1, -2, 0, 2, -1], "default": "alternating"},
+    flipped={0: [0], 3: [-2, 1], "default": "odd-positive"},
+    norm={0: 1.5, 1: [0.5, 1.25, 2], "default": {0: 0.75, 1: 1.5, -2: 2, "default": 1.25}},
+    axes="yzx",
+)
 
 
 def close(actual, expected, tolerance=1e-13):
@@ -101,3 +112,12 @@ def read_everything(db):
         db.harmonics.real([1, 2, 3], 8),
     ]
     return np.concatenate([np.ravel(part) for part in parts])
+
+
+def functions(db, points, lmax):
+    """The convention's functions, from SciPy and the convention's public description."""
+    convention = db.convention
+    axes = {"e3nn": [2, 0, 1], UNEVEN.name: [1, 2, 0]}.get(convention.name, [0, 1, 2])
+    standard = oracles.real_harmonics(np.asarray(points)[..., axes], lmax)
+    shells = [standard[..., l * (l + 1) + convention.orders(l)] * convention.factors(l) for l in range(lmax + 1)]
+    return np.concatenate(shells, -1)

@@ -4,7 +4,7 @@ import importlib
 import os
 import pkgutil
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_args, get_type_hints
 
@@ -52,10 +52,13 @@ def formula_routine(function: F) -> F:
 def by_width(for_floats: F, for_vectors: F) -> F:
     """One step from two formulas, chosen by whether the first argument points to floats or to vectors."""
 
+    # numba matches an overload to its function by their parameters, which `wraps` gives to these two.
+    @wraps(for_floats)
     def either(*arguments: Any) -> Any:
         raise TypeError("a step can be called only from compiled code")
 
-    @overload(either, jit_options={"forceinline": True, **_FUSED}, strict=False)
+    @overload(either, jit_options={"forceinline": True, **_FUSED})
+    @wraps(for_floats)
     def _(*arguments: Any) -> Any:
         return for_floats if arguments[0].dtype == types.float64 else for_vectors
 

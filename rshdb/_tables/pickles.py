@@ -5,12 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 
-def moved(package: str, **modules: str) -> Callable[[str], Any]:
-    """A `__getattr__` for a subject's package, which finds each class in the module that has it now."""
+def moved(package: str, **places: str) -> Callable[[str], Any]:
+    """A `__getattr__` for a subject's package, which finds each class in its "module" of today, or as "module.name"."""
 
     def find(name: str) -> Any:
-        if name not in modules:
+        if name not in places:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{package}.{modules[name]}"), name)
+        module, _, member = places[name].partition(".")
+        return getattr(importlib.import_module(f"{package}.{module}"), member or name)
 
     return find

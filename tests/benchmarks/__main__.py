@@ -17,7 +17,7 @@ GROUPS = {
     for name in MODULES
     for group in getattr(importlib.import_module(f"{__package__}.{name}"), "GROUPS", ())
 }
-PACKAGES = ("numpy", "numba", "sphericart", "wignernj", "spherical", "wigners", "ducc0", "pyscf")
+PACKAGES = ("numpy", "numba", "sphericart", "wignernj", "spherical", "wigners", "ducc0", "shtns", "pyscf")
 
 
 def plot(rows, path):
@@ -41,13 +41,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", help=", ".join(GROUPS))
     parser.add_argument("--toy", action="store_true", help="tiny sizes, only to see that it all runs and agrees")
+    parser.add_argument("--seconds", type=float, default=0.6, help="how long to time each row")
     parser.add_argument("--plot", metavar="FILE")
     options = parser.parse_args()
     if unknown := set(options.groups) - set(GROUPS):
         parser.error(f"unknown group {unknown.pop()}; choose from {', '.join(GROUPS)}")
     print(f"Python {platform.python_version()}, " + ", ".join(f"{name} {version(name)}" for name in PACKAGES) + ".")
     print("The sphericart wheel is built without AVX. A limit is the time to fill a new array of the result's size.")
-    report, db = Report(options.toy), rshdb.open("core")
+    report, db = Report(options.toy, options.seconds), rshdb.open("core")
     for name in options.groups or GROUPS:
         GROUPS[name](report, db)
     missed = [row["job"] for row in report.rows if row["missed"]]

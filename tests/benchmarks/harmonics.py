@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from sphericart import SphericalHarmonics
 
-from .timing import agree, spell
+from .timing import agree
 
 DEGREES = (2, 4, 6, 10, 16, 32)
 
@@ -31,7 +31,7 @@ def _case(report, db, lmax, count, gradients=False, dtype=np.float64, target=Non
         theirs = partial(peer._compute_numpy, xyz, *(out if gradients else (out, None)), None)
     mine, other, limit = (time / len(xyz) for time in report.time(ours, theirs, fill))
     job = f"lmax {lmax}, {count:,} point{'s' * (count > 1)}{suffix}"
-    return report.row(job, mine, other, target, f"limit {spell(limit)}")
+    return report.row(job, mine, other, target, limit=limit)
 
 
 def _sweep(report, db, title, gradients, each, mean):

@@ -4,39 +4,44 @@ import math
 
 from ..._arguments import Array
 from ..._compute import guards
-from ..._compute.compile import public
+from ..._compute.compile import public_inlined
 from ..._compute.guards import whole
 from ..._compute.pointers import at
-from ..._compute.vectors import on_stack
-from . import euler, layout, matrices, tilt, turning
+from . import euler, layout, single, tilt
 from .view import RotationsView
 
-_ROTATION_ROOM = tilt.room(layout.LARGEST)  # with the next two, 58 kB of stack
-_WIDEST, _FACTORS = matrices.WIDEST, 2 * matrices.WIDEST
 
-
-@public
+@public_inlined
 def rotation_matrix(view: RotationsView, rotation: Array, l: int, out: Array) -> bool:
     """Write D_l of one (3, 3) orthogonal matrix to the top left corner of `out`."""
     guards.matrix_buffer(out)
-    l, matrix, tables = whole(l), euler.load_one(rotation, view.turn), on_stack(_ROTATION_ROOM, 0.0)
+    l, matrix = whole(l), euler.load_one(rotation, view.turn)
     if not (0 <= l <= view.lmax and min(out.shape) > 2 * l and euler.defect(matrix) <= euler.TOLERANCE):
         return guards.refuse(out)
-    parity, pole = euler.angles(matrix, l, tables)
-    factors, orders = on_stack(_FACTORS, 0.0), on_stack(_WIDEST, 0)
-    matrices.column_factors(l, l, tables, view.slots, view.signs, factors, orders)
-    for m in range(l + 1):
-        y = tilt.tilt_row(view.delta, l, m, l, pole, tables, tables, False)
-        turns = matrices.row_factors(l, m, l, parity, tables, view.signs)
-        upper = at(out, matrices.place_of(view.slots, l, m) * out.shape[1])
-        lower = at(out, matrices.place_of(view.slots, l, -m) * out.shape[1])
-        matrices.entries(2 * l + 1, 0, y, turns, factors, orders, upper, lower)
+    single.write_matrices(matrix, l, l, tilt.basis_of(view), at(out, 0), out.shape[1])
     return True
 
 
-@public
+@public_inlined
+def rotation_matrices(view: RotationsView, rotation: Array, out: Array) -> bool:
+    """Write D_0, D_1, … up to the view's lmax, of one (3, 3) orthogonal matrix, to the start of the flat array `out`.
+
+    Each is row-major, and D_l starts at l (4l² - 1) / 3.
+    """
+    guards.buffer(out)
+    matrix = euler.load_one(rotation, view.turn)
+    if not (len(out) >= layout.matrices_before(view.lmax + 1) and euler.defect(matrix) <= euler.TOLERANCE):
+        return guards.refuse(out)
+    single.write_matrices(matrix, 0, view.lmax, tilt.basis_of(view), at(out, 0), 0)
+    return True
+
+
+@public_inlined
 def rotate(view: RotationsView, rotation: Array, coefficients: Array, out: Array) -> bool:
-    """Write D c for the shells 0 to some lmax. `out` has the length of `coefficients`, and may be that array."""
+    """Write the coefficients of the turned function f(R⁻¹ r), for the shells 0 to some lmax.
+
+    `out` has the length of `coefficients`, and may be that array.
+    """
     guards.buffer(out)
     lmax, matrix = int(math.sqrt(len(out))) - 1, euler.load_one(rotation, view.turn)
     fits = 0 <= lmax <= view.lmax and len(coefficients) == len(out) == (lmax + 1) ** 2
@@ -45,8 +50,5 @@ def rotate(view: RotationsView, rotation: Array, coefficients: Array, out: Array
     backwards = out.ctypes.data > coefficients.ctypes.data  # in case they overlap
     for i in range(len(out) - 1, -1, -1) if backwards else range(0, len(out), 1):
         out[i] = coefficients[i]
-    tables = on_stack(_ROTATION_ROOM, 0.0)
-    parity, pole = euler.angles(matrix, lmax, tables)
-    for l in range(lmax + 1):
-        turning.shell(l, lmax, parity, pole, tables, view.delta, view.slots, view.signs, at(out, l * l))
+    single.turn_shells(matrix, at(view.slots, 0), -1, lmax, tilt.dual_of(view), at(out, 0))
     return True

@@ -13,3 +13,8 @@ def start(l: int) -> int:
 def column(l: int, m: int) -> int:
     """The position of Δ(0,m); Δ(k,m) lies k further on."""
     return start(l) + m * (l + 1)
+
+
+def matrices_before(l: int) -> int:
+    """The entries in one rotation matrix of each degree below l."""
+    return l * (4 * l * l - 1) // 3

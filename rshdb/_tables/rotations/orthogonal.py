@@ -1,5 +1,6 @@
 """Rotations as callers give them."""
 
+from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
 
@@ -19,14 +20,16 @@ def rows_of(rotation: Any, name: str = "rotation") -> Array:
         rows = rotation.reshape(-1, 9) if rotation.flags.carray and rotation.ndim < 4 else None
         if rows is not None and _first_invalid()(rows) < 0:
             return rows if rotation.ndim == 3 else rows[0]
+    if isinstance(rotation, Iterator):
+        rotation = list(rotation)
     if isinstance(rotation, (list, tuple)) and rotation and all(hasattr(each, "as_matrix") for each in rotation):
         rotation = [each.as_matrix() for each in rotation]
     matrices = check.numbers(rotation.as_matrix() if hasattr(rotation, "as_matrix") else rotation, name)
     if matrices.shape[-2:] != (3, 3):
-        raise ValueError(
-            f"{name} must have shape (..., 3, 3), not {matrices.shape}; "
-            "for quaternions or Euler angles pass a scipy.spatial.transform.Rotation"
-        )
+        remedy = "for quaternions or Euler angles pass a scipy.spatial.transform.Rotation"
+        if matrices.shape[-2:] in ((4, 4), (3, 4)):
+            remedy = "this looks like an affine map, whose translation turns nothing, so pass its [..., :3, :3]"
+        raise ValueError(f"{name} must have shape (..., 3, 3), not {matrices.shape}; {remedy}")
     if matrices.size > 2**22:
         check.check_size(matrices.shape, 4)  # a broadcast view can be of any size
     shape = matrices.shape[:-2]
@@ -43,15 +46,18 @@ def _first_invalid() -> Any:
 def _check(name: str, shape: tuple[int, ...], start: int, stop: int, rows: Array) -> None:
     if (found := _first_invalid()(rows)) >= 0:
         where = list(map(int, np.unravel_index(start + found, shape))) or ""
+        matrix = rows[found].reshape(3, 3)
+        with np.errstate(all="ignore"):
+            defect = abs(np.triu(matrix @ matrix.T - np.eye(3))).sum()
         raise ValueError(
-            f"{name}{where} = {rows[found].reshape(3, 3).tolist()} is not orthogonal to within {TOLERANCE}. "
-            "Give it in Cartesian axes, not in those of a lattice, and to six decimals or more."
+            f"{name}{where} = {matrix.tolist()} is not orthogonal: R Rᵀ is {defect:.2g} from the identity, and "
+            f"{TOLERANCE} is allowed. Give it in Cartesian axes, not in those of a lattice, and to four decimals or more."
         )
 
 
 def nearest(matrices: Array) -> Array:
     """The orthogonal matrices nearest to almost orthogonal ones, by Newton's iteration."""
     matrices = matrices.astype(np.float64)
-    for _ in range(2):
+    for _ in range(3):
         matrices = matrices - 0.5 * (matrices @ matrices.swapaxes(-1, -2) - np.eye(3)) @ matrices
     return matrices

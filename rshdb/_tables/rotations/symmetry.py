@@ -9,7 +9,8 @@ from ..._arguments import Array
 from . import orthogonal
 
 _LARGEST_ORDER = 500
-_TOLERANCE = 1e-4  # for products of a few numbers with six decimals
+_TOLERANCE = 2e-3  # for products of a few numbers with three or four decimals
+_DOUBLE_GROUP = "Double groups act on spinors, and harmonics hold none of their extra representations."
 
 
 def group_sum(operations: Any, characters: Any) -> tuple[Array, Array]:
@@ -23,11 +24,11 @@ def group_sum(operations: Any, characters: Any) -> tuple[Array, Array]:
     if given.shape != (len(rows),):
         raise ValueError(
             f"characters must have one entry for each of the {len(rows)} operations, not for each class, "
-            f"but has shape {given.shape}"
+            f"but has shape {given.shape}. {_DOUBLE_GROUP * (given.size == 2 * len(rows))}".strip()
         )
     matrices = orthogonal.nearest(rows.reshape(-1, 3, 3))
     table = _multiplication_table(matrices)
-    for _ in range(2):  # the mean of R(gh) R(h)ᵀ over h has the square of the error of R(g)
+    for _ in range(3):  # the mean of R(gh) R(h)ᵀ over h has the square of the error of R(g)
         matrices = orthogonal.nearest((matrices[table] @ matrices.swapaxes(1, 2)).mean(axis=1))
     return matrices, _weights(given.astype(np.complex128) if given.imag.any() else given.real.astype(np.float64), table)
 
@@ -37,7 +38,9 @@ def _multiplication_table(matrices: Array) -> Array:
     overlaps = flat @ flat.T - 4 * np.eye(len(flat))
     first, second = np.unravel_index(overlaps.argmax(), overlaps.shape)
     if first != second and abs(flat[first] - flat[second]).max() < _TOLERANCE:
-        raise ValueError(f"the operations do not form a group: {first} and {second} are the same. List each once.")
+        raise ValueError(
+            f"the operations do not form a group: {first} and {second} are the same. List each once. {_DOUBLE_GROUP}"
+        )
     table = np.empty((len(flat), len(flat)), np.int64)
     for g, matrix in enumerate(matrices):
         products = (matrix @ matrices).reshape(-1, 9)
@@ -61,18 +64,20 @@ def _weights(characters: Array, table: Array) -> Array:
     with np.errstate(all="ignore"):
         dimension = characters[identity].real
         weights = dimension / order * characters.conj()
-        sound = (
-            dimension > 0.5
-            and abs(dimension - np.rint(dimension)) < _TOLERANCE
-            and abs(characters[table] - characters[table.T]).max() < _TOLERANCE
-            and abs(product(weights, weights) - weights).max() * order < _TOLERANCE * dimension**2
+        defect = np.max(
+            [
+                abs(dimension - np.maximum(1, np.rint(dimension))),
+                abs(characters[table] - characters[table.T]).max(),
+                abs(product(weights, weights) - weights).max() * order / np.maximum(1, dimension) ** 2,
+            ]
         )
-    if not sound:
+    if not defect < _TOLERANCE:
         raise ValueError(
-            "the characters give no projector. They must be those of one irreducible representation, in the order "
-            "of the operations. For a pair of complex representations, project on each and add the results."
+            f"the characters give no projector: they are {defect:.2g} off, and {_TOLERANCE} is allowed. They must be "
+            "those of one irreducible representation, in the order of the operations, and to three decimals. For a "
+            f"pair of complex representations, project on each and add the results. {_DOUBLE_GROUP}"
         )
-    for _ in range(2):  # e ← 3e² - 2e³ converges to the nearby idempotent
+    for _ in range(3):  # e ← 3e² - 2e³ converges to the nearby idempotent
         square = product(weights, weights)
         weights = 3 * square - 2 * product(square, weights)
     return weights

@@ -3,48 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ... import _arguments as check
 from ..._arguments import Array
-from ..._compute import batches, results, vectors
-from ..._compute.batches import Method, operand
+from ..._basis import monomial_count
+from ..._compute import batches, results
 from ..._conventions import shells
-from ..._conventions.flat import flatten_defined
+from ..._lazy import lazy
 from ..cartesian import table as cartesian
-from ..cartesian.layout import count
-from ..table import Table, memoised
-from . import layout, monomials, orthogonal, symmetry, tilt, wigner
-from . import matrices as matrix_kernels
-from . import turning as kernels
+from ..table import Table
+from . import generators, layout, monomials, orthogonal, symmetry
 from .about import WIGNER
-from .view import RotationsView
+from .methods import Methods
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, DTypeLike
     from scipy.spatial.transform import Rotation
 
-
-def _before(l: int) -> int:
-    """The entries in one matrix of each degree below l."""
-    return l * (4 * l * l - 1) // 3
-
-
-@lru_cache(maxsize=32)
-def _packing(lmax: int) -> tuple[Array, list[tuple[int, int, tuple[int, int]]]]:
-    """Where one matrix of each degree starts if they lie in a row, and the same with its end and shape."""
-    parts = [(_before(l), _before(l + 1), (2 * l + 1, 2 * l + 1)) for l in range(lmax + 1)]
-    return np.array([part[0] for part in parts], np.int64), parts
+    from .view import RotationsView
 
 
 class Rotations(Table):
     """The matrices D with S_l(R r) = D_l S_l(r). The turned function f(R⁻¹ r) has the coefficients D c.
 
     A rotation is a SciPy `Rotation` or orthogonal matrices (..., 3, 3), proper or improper. Matrices that are
-    orthogonal to six decimals count as the nearest exact ones.
+    orthogonal to four decimals count as the nearest exact ones. In a convention whose norm depends on the order, D is
+    not orthogonal, and coefficients turn with its inverse transpose.
     """
 
     _subject = WIGNER
@@ -58,7 +45,10 @@ class Rotations(Table):
         out: Sequence[Array] | None = None,
         threads: int = 1,
     ) -> list[Array]:
-        """A list whose item l is D_l: (..., 2l+1, 2l+1). They are float64 unless `dtype` or `out` is float32."""
+        """A list whose item l is D_l, with S_l(R r) = D_l S_l(r): (..., 2l+1, 2l+1).
+
+        They are float64 unless `dtype` or `out` is float32.
+        """
         lmax, rows = self._degree(lmax, "lmax"), orthogonal.rows_of(rotation)
         outs = None if out is None else results.parts(out, lmax + 1)
         if dtype is None and outs is not None:
@@ -66,47 +56,96 @@ class Rotations(Table):
         real = np.float64 if dtype is None else np.dtype(dtype).type
         if real not in (np.float32, np.float64):
             raise ValueError(f"rotation matrices are float32 or float64, not {np.dtype(real)}")
-        shape, total, (places, parts) = rows.shape[:-1], rows.size // 9, _packing(lmax)
-        if outs is None:
-            flat = results.new((total * _before(lmax + 1),), real)
-            self._fill(0, lmax, rows, flat, total, places, threads)
-            return [flat[total * start : total * stop].reshape(shape + square) for start, stop, square in parts]
-        made = [results.place(own, shape + square, real, rows) for own, (_, _, square) in zip(outs, parts, strict=True)]
-        flat, distance = made[0].ravel(), matrix_kernels.distance[real]
-        self._fill(0, lmax, rows, flat, 1, np.array([distance(flat, own.ravel()) for own in made], np.int64), threads)
-        return list(map(results.deliver, made, outs))
+        return self._methods.matrices(rows, 0, lmax, real, outs, threads)
 
     def rotate(
         self,
         coefficients: ArrayLike,
         rotation: ArrayLike | Rotation,
         *,
-        ls: ArrayLike | None = None,
+        ls: ArrayLike | str | None = None,
+        axis: int = -1,
+        values: bool = False,
         out: Array | None = None,
         threads: int = 1,
     ) -> Array:
-        """D c on the last axis, without forming D. That axis has the shells `ls`, or else 0 to lmax."""
-        if ls is None:
-            given, lmax = check.expansion(coefficients, "coefficients")
-        else:
-            given = check.numbers(coefficients, "coefficients", allow_complex=True)
-            degrees = np.array(check.degrees(ls), np.int64)
-            lmax = self._degree(degrees.max(initial=0))
-            check.check_shells(given, check.axis_of(given, -1), int((2 * degrees + 1).sum()), "pure")
-        if given.dtype.kind == "c":
-            return batches.by_parts(lambda part: self.rotate(part, rotation, ls=ls, threads=threads), given, out)
-        real = check.float_type(given)
-        method = self._whole_shells(lmax, real) if ls is None else self._shells(degrees, lmax, given.shape[-1], real)
-        return batches.evaluate(method, (given, orthogonal.rows_of(rotation)), out, threads)
+        """The coefficients D c of the turned function f(R⁻¹ r). `axis` has the shells `ls`, or else 0 to lmax.
 
-    def wigner_d(self, l: int, beta: ArrayLike, *, out: Array | None = None, threads: int = 1) -> Array:
-        """Wigner's d(m,n,β), by rising m and n: (..., 2l+1, 2l+1). No convention applies."""
+        For columns, such as orbitals, give `axis=0`. The other axes broadcast with the rotation's leading ones.
+        These are coefficients of real harmonics: `rshdb.convert` makes them from those of complex ones. With `values`
+        they are values of the harmonics or integrals over them, which differs only if the norm depends on the order.
+        """
+        given = check.numbers(coefficients, "coefficients", allow_complex=True)
+        if type(axis) is not int or axis != -1:
+            return self._rotate_along(
+                given, rotation, ls, check.axis_of(given, axis) - given.ndim, values, out, threads
+            )
+        if given.dtype.kind == "c":
+            return batches.by_parts(
+                lambda part: self.rotate(part, rotation, ls=ls, values=values, threads=threads), given, out
+            )
+        degrees = check.expansion(given, "coefficients")[1] if ls is None else self._shells(given, -1, ls, "ls")
+        rows = orthogonal.rows_of(rotation)
+        return batches.evaluate(self._methods.rotate(given, rows, degrees, bool(values)), (given, rows), out, threads)
+
+    def rotate_matrix(
+        self,
+        matrix: ArrayLike,
+        rotation: ArrayLike | Rotation,
+        *,
+        ls: ArrayLike | str | None = None,
+        column_ls: ArrayLike | str | None = None,
+        values: bool = True,
+        out: Array | None = None,
+        threads: int = 1,
+    ) -> Array:
+        """D M Dᵀ on the last two axes, shell by shell: the matrix of the turned operator or density.
+
+        The rows have the shells `ls`, and the columns `column_ls` or else the same. With neither, each has 0 to
+        some lmax. If the norm depends on the order, give `values=False` for coefficients, such as a density matrix.
+        """
+        given = check.numbers(matrix, "matrix", allow_complex=True)
+        if given.ndim < 2:
+            raise ValueError(
+                f"matrix must have at least two axes, not the shape {given.shape}; a vector needs `rotate`"
+            )
+        row_ls = self._shells(given, -2, ls, "ls")
+        columns = self._shells(given, -1, row_ls if column_ls is None and ls is not None else column_ls, "column_ls")
+        rows = orthogonal.rows_of(rotation)
+
+        def turned(part: Array, out: Array | None = None) -> Array:
+            method = self._methods.rotate_matrix(row_ls, columns, bool(values), check.float_type(part))
+            return batches.evaluate(method, (check.flat_matrices(part), rows), out, threads)
+
+        return batches.by_parts(turned, given, out) if given.dtype.kind == "c" else turned(given, out)
+
+    def angular_momentum(self, l: int) -> Array:
+        """Lx, Ly and Lz, for L = -i r×∇, as they act on the coefficients of a shell: (3, 2l+1, 2l+1), complex.
+
+        A turn by the vector v changes coefficients by exp(-i v·L). No limit of the store applies.
+        """
+        l = check.degree(l)
+        check.check_size((3, 2 * l + 1, 2 * l + 1), 16)
+        return generators.angular_momentum(self._convention, l)
+
+    def wigner_d(self, l: float, beta: ArrayLike, *, out: Array | None = None, threads: int = 1) -> Array:
+        """Wigner's d(m,n,β), by rising m and n: (..., 2l+1, 2l+1). l can be a half-integer. No convention applies."""
         return self._wigner(l, {"alpha": 0, "beta": beta, "gamma": 0}, False, out, threads)
 
     def wigner_D(
-        self, l: int, alpha: ArrayLike, beta: ArrayLike, gamma: ArrayLike, *, out: Array | None = None, threads: int = 1
+        self,
+        l: float,
+        alpha: ArrayLike,
+        beta: ArrayLike,
+        gamma: ArrayLike,
+        *,
+        out: Array | None = None,
+        threads: int = 1,
     ) -> Array:
-        """exp(-imα) d(m,n,β) exp(-inγ), for the active rotation Rz(α) Ry(β) Rz(γ). No convention applies."""
+        """Wigner's exp(-imα) d(m,n,β) exp(-inγ), by rising m and n, for the active rotation Rz(α) Ry(β) Rz(γ).
+
+        l can be a half-integer, and then a whole turn changes the sign. No convention applies.
+        """
         return self._wigner(l, {"alpha": alpha, "beta": beta, "gamma": gamma}, True, out, threads)
 
     def wigner_block(self, l: int) -> Array:
@@ -122,74 +161,71 @@ class Rotations(Table):
         M is not orthogonal. The turned function f(R⁻¹ r) has the coefficients M(Rᵀ)ᵀ c.
         """
         l, rows = cartesian.checked_degree(self._store, l), orthogonal.rows_of(rotation)
-        check.check_size((*rows.shape[:-1], count(l), count(l)), 32)
+        check.check_size((*rows.shape[:-1], monomial_count(l), monomial_count(l)), 32)
         lexical = monomials.turning_matrix(orthogonal.nearest(rows.reshape(*rows.shape[:-1], 3, 3)), l)
         order, scales = monomials.lexical_index(self._convention.powers(l)), cartesian.scales(self._convention, l)
         return lexical[..., order[:, None], order] * (scales[:, None] / scales)
 
     def projector(self, operations: ArrayLike | Rotation, characters: ArrayLike, l: int) -> Array:
-        """χ(E)/h Σ conj χ(R) D_l(R), the projector on an irreducible representation: (2l+1, 2l+1).
+        """χ(E)/h Σ conj χ(R) D_l(R), which projects coefficients on an irreducible representation: (2l+1, 2l+1).
 
         `operations` is the whole group, and `characters` has one entry for each. It is real if they are.
         """
-        l = self._degree(l)
-        matrices, weights = symmetry.group_sum(operations, characters)
-        blocks = np.empty(len(matrices) * (2 * l + 1) ** 2)
-        self._fill(l, l, matrices.reshape(-1, 9), blocks, 0, np.zeros(1, np.int64), 1)
-        total = np.einsum("g,gij->ij", weights, blocks.reshape(-1, 2 * l + 1, 2 * l + 1))
-        return symmetry.without_noise((total + total.conj().T) / 2)
+        projector, norms = self._projector(operations, characters, l)
+        return projector * (norms / norms[:, None])
 
     def symmetry_adapted(self, operations: ArrayLike | Rotation, characters: ArrayLike, l: int) -> Array:
-        """An orthonormal basis of the projector's range, as columns of coefficients. It is the same on every run."""
-        return symmetry.basis(self.projector(operations, characters, l))
+        """The functions of the degree l in one irreducible representation, as columns of coefficients.
+
+        `operations` is the whole group, and `characters` has one entry for each. The functions are orthogonal, have
+        the norm of S(l,0), and are the same on every run. To turn them, give `rotate` `axis=0`.
+        """
+        projector, norms = self._projector(operations, characters, l)
+        return symmetry.basis(projector) / norms[:, None]
 
     def view(self, lmax: int) -> RotationsView:
-        """The argument of `rshdb.jit.rotation_matrix` and `rotate`, for the degrees 0 to lmax."""
-        return self._view(self._degree(lmax, "lmax"))
+        """The argument of `rshdb.jit.rotation_matrix`, `rotation_matrices` and `rotate`, for the degrees 0 to lmax."""
+        return self._methods.view(self._degree(lmax, "lmax"))
+
+    @lazy
+    def _methods(self) -> Methods:
+        return Methods(self._store, self._convention)
 
     def _degree(self, l: Any, name: str = "l") -> int:
         l = check.degree(l, name)
         self._require(l, "a rotation of this degree")
         return l
 
-    def _delta(self, lmax: int) -> Array:
-        stored = self._array("wigner_delta").require(0, layout.start(lmax + 1))
-        return stored if lmax + 1 >= tilt.BLOCK else np.append(stored, np.zeros(tilt.BLOCK))
+    def _shells(self, array: Array, axis: int, ls: Any, name: str) -> tuple[int, ...]:
+        axis = check.axis_of(array, axis)
+        degrees = tuple(range(check.lmax_along(array, axis, name) + 1)) if ls is None else check.degrees(ls, name)
+        self._degree(max(degrees, default=0))
+        check.check_shells(array, axis, 2 * sum(degrees) + len(degrees), "pure")
+        return degrees
 
-    @memoised
-    def _view(self, lmax: int) -> RotationsView:
-        slots, factors = flatten_defined(self._convention, lmax)
-        return RotationsView(lmax, shells.axes(self._convention)[0], self._delta(lmax), slots, np.sign(factors))
+    def _rotate_along(
+        self, given: Array, rotation: Any, ls: Any, axis: int, values: bool, out: Any, threads: int
+    ) -> Array:
+        """`axis` counts from the end, where it stays if the rotation adds leading axes."""
+        degrees = self._shells(given, axis, ls, "ls")
+        turned = self.rotate(np.moveaxis(given, axis, -1), rotation, ls=degrees, values=values, threads=threads)
+        result = np.moveaxis(turned, -1, axis)
+        if out is not None:
+            results.check_out(out, result.shape, result.dtype)
+        return results.deliver(result, out)
 
-    def _shells(self, degrees: Array, lmax: int, size: int, real: type) -> Method:
-        room, tables = tilt.room(lmax) + size, (degrees, self._view(lmax))
-        return Method(kernels.rotate, real, ["coefficients", "rotation"], [(size,)], room, tables)
-
-    @memoised
-    def _whole_shells(self, lmax: int, real: type) -> Method:
-        return self._shells(np.arange(self._degree(lmax) + 1, dtype=np.int64), lmax, (lmax + 1) ** 2, real)
-
-    @memoised
-    def _matrices(self, lmax: int, real: type) -> tuple[Any, RotationsView]:
-        return matrix_kernels.matrices.entry(real, [self._view(lmax)]), self._view(lmax)
-
-    def _fill(self, lmin: int, lmax: int, rows: Array, flat: Array, spread: int, places: Array, threads: int) -> None:
-        """Write matrices where the kernel's `spread` and `places` say."""
-        (kernel, view), room = self._matrices(lmax, flat.dtype.type), matrix_kernels.room(lmax)
-
-        def work(start: int, stop: int, rotations: Array) -> None:
-            kernel(rotations, flat, vectors.workspace(room), start, spread, places, lmin, view)
-
-        batches.run(work, [operand(rows, rows.shape[:-1], np.float64)], rows.size // 9, _before(lmax + 1), threads)
-
-    def _wigner(self, l: int, given: dict[str, Any], phases: bool, out: Array | None, threads: int) -> Array:
+    def _projector(self, operations: Any, characters: Any, l: int) -> tuple[Array, Array]:
+        """The projector for functions that all have the norm of S(l,0), and the true norms over that one."""
         l = self._degree(l)
+        matrices, weights = symmetry.group_sum(operations, characters)
+        norms = abs(self._convention.factors(l) / shells.factors(self._convention, l)[l])
+        (blocks,) = self._methods.matrices(matrices.reshape(-1, 9), l, l, np.float64, None, 1)
+        total = np.einsum("g,gij->ij", weights, blocks) * (norms / norms[:, None])
+        return symmetry.without_noise((total + total.conj().T) / 2), norms
+
+    def _wigner(self, l: float, given: dict[str, Any], phases: bool, out: Array | None, threads: int) -> Array:
+        twice = check.doubled_degree(l)
+        self._degree(twice // 2)
         angles = [check.numbers(value, name)[..., None] for name, value in given.items()]
         single = getattr(out, "dtype", None) == (np.complex64 if phases else np.float32)
-        return batches.evaluate(self._wigner_method(l, phases, single), angles, out, threads)
-
-    @memoised
-    def _wigner_method(self, l: int, phases: bool, single: bool) -> Method:
-        real, complex_ = (np.float32, np.complex64) if single else (np.float64, np.complex128)
-        names, shapes, tables = ["alpha", "beta", "gamma"], [(2 * l + 1, 2 * l + 1)], (l, phases, self._delta(l))
-        return Method(wigner.wigner_matrices, real, names, shapes, wigner.room(l), tables, complex_ if phases else real)
+        return batches.evaluate(self._methods.wigner(twice, phases, single), angles, out, threads)

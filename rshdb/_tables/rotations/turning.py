@@ -3,30 +3,30 @@
 from typing import Any
 
 from ..._compute.arrays import Floats2, Ints, OutFloats, OutRows, Rows
-from ..._compute.compile import Kernel, step
+from ..._compute.compile import Kernel, formula
 from ..._compute.pointers import at
 from ..._compute.tiles import batch, load_rows, store_rows
-from ..._compute.vectors import LANES, filled, vectors
+from ..._compute.vectors import LANES, vectors
 from . import euler, tilt
 from .view import RotationsView
 
 
-@step
+@formula
 def _weight(m: int) -> float:
     return 1.0 if m else 0.5**0.5
 
 
-@step
-def shell(
-    l: int, lmax: int, parity: Any, pole: Any, tables: Any, delta: Any, slots: Any, signs: Any, values: Any
-) -> None:
+@formula
+def shell(l: int, turn: euler.Turn, basis: tilt.Basis, values: Any) -> None:
     """Replace the 2l+1 `values` by D_l times them, in O(l²)."""
-    slot, sign, values = at(slots, l * (l + 1)), at(signs, l * (l + 1)), at(values, -l * l)
+    lmax, parity, pole, tables, delta = turn.lmax, turn.parity, turn.pole, turn.tables, basis.delta
+    slot, values = at(basis.slots, l * (l + 1)), at(values, -l * l)
+    scale, inverse = at(basis.scales, l * (l + 1)), at(basis.inverses, l * (l + 1))
     alpha, beta = at(tables, euler.COS_ALPHA * (lmax + 1)), at(tables, euler.COS_BETA * (lmax + 1))
     gamma = at(tables, euler.COS_GAMMA * (lmax + 1))
     (a, b), (x, y) = tilt.scratch(tables, lmax, 0), tilt.scratch(tables, lmax, 1)
     for n in range(l + 1):  # Z(γ), and the sign of i^n
-        c, s = sign[n] * values[slot[n]], sign[-n] * (n > 0) * values[slot[-n]]
+        c, s = inverse[n] * values[slot[n]], inverse[-n] * (n > 0) * values[slot[-n]]
         c, s = gamma[n] * c - gamma[lmax + 1 + n] * s, gamma[lmax + 1 + n] * c + gamma[n] * s
         values[slot[-n]], values[slot[n]] = s, c
         factor = tilt.sign_of(-n) * _weight(n)
@@ -46,8 +46,8 @@ def shell(
             c, s = parity * (c + pole * values[slot[m]]), parity * (s + values[slot[-m]])
         else:
             c, s = c + values[slot[m]], s + pole * values[slot[-m]]
-        values[slot[-m]] = sign[-m] * (alpha[lmax + 1 + m] * c + alpha[m] * s)
-        values[slot[m]] = sign[m] * (alpha[m] * c - alpha[lmax + 1 + m] * s)
+        values[slot[-m]] = scale[-m] * (alpha[lmax + 1 + m] * c + alpha[m] * s)
+        values[slot[m]] = scale[m] * (alpha[m] * c - alpha[lmax + 1 + m] * s)
 
 
 @Kernel
@@ -57,15 +57,15 @@ def rotate(
     """`work` holds `tilt.room` vectors and one for each column."""
     lmax, tables, size = view.lmax, vectors(work), out.shape[1]
     values = at(tables, tilt.room(lmax))
-    parity = pole = filled(tables[0], 1.0)
+    turn = euler.Turn(tables[0], tables[0], tables, lmax)
     for first in range(0, len(out), LANES):
         count = min(LANES, len(out) - first)
         if first == 0 or len(rotations) > 1:
-            parity, pole = euler.angles(euler.load(rotations, first, count, view.turn), lmax, tables)
+            turn = euler.angles(euler.load(rotations, first, count, view.turn), lmax, tables)
         source, stride = batch(coefficients, first)
         load_rows(source, stride, count, size, values)
         offset = 0
         for l in ls:
-            shell(l, lmax, parity, pole, tables, view.delta, view.slots, view.signs, at(values, offset))
+            shell(l, turn, tilt.basis_of(view), at(values, offset))
             offset += 2 * l + 1
         store_rows(values, size, at(out, first * size), size, count, 0)

@@ -33,14 +33,14 @@ def results(db, lmax, points, turns, a, b):
 
 
 @given(st.integers(0, 2**32 - 1), st.integers(1, 19), st.integers(0, 12), CONVENTIONS)
-def test_arrays_lists_and_single_rows_give_the_same_bits(db, seed, count, lmax, convention):
+def test_arrays_and_lists_give_the_same_bits_and_single_rows_the_same_values(db, seed, count, lmax, convention):
     db, arrays = db.with_convention(convention), arguments(seed, count, lmax)
     direct = results(db, lmax, *arrays)
     listed = results(db, lmax, *(array.tolist() for array in arrays))
     last = results(db, lmax, *(array[-1] for array in arrays))
     for whole, other, row in zip(direct, listed, last, strict=True):
         same_bits(whole, other)
-        same_bits(whole[-1], row)
+        close(whole[-1], row, 1e-14 * abs(row).max(initial=1))  # one row can have a kernel of its own
 
 
 @pytest.mark.parametrize("lmax", [1, 2, 6, 11])

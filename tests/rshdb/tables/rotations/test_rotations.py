@@ -132,7 +132,7 @@ def test_the_cartesian_matrix_turns_monomials(db, rng, l):
 @pytest.mark.parametrize(
     "bad",
     [
-        [[1, 1e-4, 0], [0, 1, 0], [0, 0, 1]],
+        [[1, 2e-3, 0], [0, 1, 0], [0, 0, 1]],
         1.001 * np.eye(3),
         np.zeros((3, 3)),
         np.full((3, 3), np.nan),

@@ -1,0 +1,63 @@
+"""Products of small dense matrices, with vectors along the rows of the result."""
+
+from typing import Any, NamedTuple
+
+from .compile import formula
+from .pointers import at
+from .vectors import LANES, alternating, put_first, take
+
+ROWS = 4  # of the result, at a time
+
+
+class Strided(NamedTuple):
+    """A matrix whose entry (i, j) is start[i · down + j · across]."""
+
+    start: Any
+    down: int
+    across: int
+
+
+@formula
+def _add(sums: Any, rows: Any, k: int, run: Any) -> Any:
+    return (
+        sums[0] + rows[0][k] * run,
+        sums[1] + rows[1][k] * run,
+        sums[2] + rows[2][k] * run,
+        sums[3] + rows[3][k] * run,
+    )
+
+
+@formula
+def _four_rows(start: Any, stride: int, first: int, count: int) -> Any:
+    """Past the end, the last row is repeated."""
+    row, last = at(start, first * stride), count - first - 1
+    return row, at(row, min(1, last) * stride), at(row, min(2, last) * stride), at(row, min(3, last) * stride)
+
+
+@formula
+def _put(rows: Any, column: int, sums: Any, count: int) -> None:
+    put_first(at(rows[0], column), sums[0], count)
+    put_first(at(rows[1], column), sums[1], count)
+    put_first(at(rows[2], column), sums[2], count)
+    put_first(at(rows[3], column), sums[3], count)
+
+
+@formula
+def multiply(a: Strided, b: Any, b_stride: int, target: Any, stride: int, rows: int, depth: int, columns: int) -> None:
+    """target = a b, where a is (rows, depth) and b is (depth, columns). Up to seven numbers past b are read."""
+    zero = alternating(0.0, 0.0)
+    for first in range(0, rows, ROWS):
+        left, results, column = _four_rows(a.start, a.down, first, rows), _four_rows(target, stride, first, rows), 0
+        while column + LANES < columns:  # two vectors at a time, so that eight sums need not wait for each other
+            near = far = zero, zero, zero, zero
+            for k in range(depth):
+                near = _add(near, left, k * a.across, take(at(b, k * b_stride + column)))
+                far = _add(far, left, k * a.across, take(at(b, k * b_stride + column + LANES)))
+            _put(results, column, near, LANES)
+            _put(results, column + LANES, far, columns - column - LANES)
+            column += 2 * LANES
+        if column < columns:
+            near = zero, zero, zero, zero
+            for k in range(depth):
+                near = _add(near, left, k * a.across, take(at(b, k * b_stride + column)))
+            _put(results, column, near, columns - column)
