@@ -18,6 +18,8 @@ from ._conventions.known import CONVENTIONS
 from ._database import Database, Info
 from ._database import open as open
 from ._errors import StoreError, TableLimitError
+from ._identify import identify
+from ._quadrature import quadrature
 from ._version import __version__
 
 __all__ = [
@@ -32,7 +34,9 @@ __all__ = [
     "convert",
     "directions",
     "get_include",
+    "identify",
     "lm_index",
+    "quadrature",
 ]  # not `open`, so that `from rshdb import *` leaves the built-in alone
 
 

@@ -6,8 +6,13 @@ from collections.abc import Iterable
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown `word`: a known one if it is a typing slip away, and all of them."""
     known = list(known)
-    slips, nearest = min((_slips(word.lower()[:40], each), each) for each in known)
+    word, digits = word.lower()[:40], _digits(word)  # other digits make another name, as in psi3
+    slips, nearest = min(((_slips(word, each), each) for each in known if _digits(each) == digits), default=(9, ""))
     return (f"did you mean {nearest!r}? " if slips <= 1 + (len(nearest) > 7) else "") + f"Known: {', '.join(known)}"
+
+
+def _digits(word: str) -> list[str]:
+    return [letter for letter in word.partition("@")[0] if letter.isdigit()]
 
 
 def _slips(a: str, b: str) -> int:

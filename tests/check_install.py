@@ -10,7 +10,8 @@ USE = """
 import pathlib, rshdb
 package = pathlib.Path(rshdb.__file__).parent
 assert "site-packages" in package.parts and rshdb.open().info.path.startswith(str(package))
-for name in "py.typed include/rshdb.h include/rshdb.c include/rshdb.f90 _data/full.toml _data/large.toml".split():
+assert rshdb.open("core@1").info.path.startswith(str(package))
+for name in "py.typed include/rshdb.h include/rshdb.c include/rshdb.f90 _data/full.toml _data/large-2.toml".split():
     assert (package / name).is_file(), name
 """
 TYPED = """

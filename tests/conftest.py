@@ -46,7 +46,7 @@ def db():
 
 @pytest.fixture(scope="session")
 def full(tmp_path_factory):
-    return rshdb.open(build_tables.build("full", tmp_path_factory.mktemp("full") / "full-1.zarr"))
+    return rshdb.open(build_tables.build("full", tmp_path_factory.mktemp("full") / "full-2.zarr"))
 
 
 @pytest.fixture(scope="session", params=[".zarr", ".h5"])

@@ -68,6 +68,7 @@ def test_links_lead_somewhere(page):
 def test_the_manual_names_everything_public(db):
     text = "".join(page.read_text() for page in PAGES)
     tables = db.harmonics, db.gaunt, db.generalized_gaunt, db.dunlap, db.cartesian, db.rotations, db.expansions
+    tables += (db.coupling,)
     names = [name for owner in (db, db.convention, *tables) for name in dir(owner)]
     names += [*rshdb.__all__, *rshdb.plot.__all__, *build_tables.__all__, *rshdb.CONVENTIONS]
     names += [name for name in rshdb.jit.__all__ if name.islower()]

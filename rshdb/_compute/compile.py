@@ -3,6 +3,7 @@
 import importlib
 import os
 import pkgutil
+import threading
 from collections.abc import Callable, Sequence
 from functools import cache, wraps
 from pathlib import Path
@@ -11,10 +12,14 @@ from typing import Any, TypeVar, cast, get_args, get_type_hints
 import numba
 import numpy as np
 from numba import types
-from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload, register_jitable
 
 from .cache import DiskCache
+
+try:
+    from numba.core.compiler_lock import global_compiler_lock
+except ImportError:  # it is private. Our own lock does as well, unless a fork meets a user's own compilation
+    global_compiler_lock = threading.RLock()
 
 F = TypeVar("F", bound=Callable[..., Any])
 
