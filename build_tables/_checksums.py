@@ -7,6 +7,8 @@ from rshdb._store.manifest import ArraySpec, checksum
 
 from ._writers import Writer
 
+_READ = 2**20  # bytes; a power of two, as chunks are
+
 
 class Checksums:
     """Those of one array. A hash is serial, so it follows the writers, and does not wait for the last of them."""
@@ -36,8 +38,11 @@ class Checksums:
         return self._spec._replace(sha256=self._sha256.hexdigest(), crc32="".join(self._sums))
 
     def _read_to(self, end: int) -> None:
-        while len(self._sums) < self._spec.chunks and (span := self._spec.span(len(self._sums)))[1] <= end:
-            data = self._writer.read(self._name, *span)
+        """Hash the whole chunks before `end`, several at a time, since a thread waits for the GIL after each call."""
+        chunk, item = self._spec.chunk, self._spec.item
+        last = end if end == self._spec.length else end // chunk * chunk
+        for start in range(len(self._sums) * chunk, last, step := max(chunk, _READ // item)):
+            data = memoryview(self._writer.read(self._name, start, stop := min(start + step, last)))
             self._sha256.update(data)
-            self._sums.append(checksum(data))
-            self._writer.start_flush(self._name, *span)
+            self._sums += [checksum(data[n : n + chunk * item]) for n in range(0, len(data), chunk * item)]
+            self._writer.start_flush(self._name, start, stop)

@@ -37,6 +37,18 @@ def coefficient(polynomial: Any, limbs: int, power: int) -> Pair:
     return value
 
 
+@routine
+def scale(number: Any, above: int, below: int) -> None:
+    """Multiply the limbs of one positive number by above/below, which are small. The result must be whole."""
+    rest = 0
+    for limb in range(len(number)):
+        rest = (rest >> BITS) + number[limb] * above
+        number[limb] = rest & (1 << BITS) - 1
+    rest = 0
+    for limb in range(len(number) - 1, -1, -1):
+        number[limb], rest = divmod((rest << BITS) + number[limb], below)
+
+
 @step
 def _square_difference(source: Any, target: Any, origin: int, length: int, distance: int) -> None:
     """target = (1 - x^distance)² source, for one limb. Both have zeros before `origin`."""

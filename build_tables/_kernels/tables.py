@@ -1,4 +1,4 @@
-"""From exact integers to correctly rounded Gaunt, four-fold and Wigner values. docs/format.md has the method.
+"""From exact integers to correctly rounded Gaunt and Wigner values. docs/format.md has the method.
 
 `constants[row, n]` is a double-double. Factorials are divided by 64^n, which keeps them in range; the
 powers of 64 cancel in every formula but for one, which the callers put into `scale`.
@@ -9,7 +9,7 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 
 from rshdb._arguments import Array
-from rshdb._compute.arrays import Floats2, Floats3, Ints, Ints2, Ints3, OutFloats, OutInts
+from rshdb._compute.arrays import Floats2, Floats3, Ints2, OutFloats, OutInts
 from rshdb._compute.compile import Kernel, share, step
 from rshdb._tables.gaunt.layout import ROOT_TWO, offset
 
@@ -26,7 +26,7 @@ share(offset)
 
 
 @step
-def _norm(constants: Any, l: int, m: int) -> Pair:
+def norm(constants: Any, l: int, m: int) -> Pair:
     """√((l+m)! (l-m)!)"""
     return times(entry(constants[ROOT_FACTORIAL], l + m), entry(constants[ROOT_FACTORIAL], l - m))
 
@@ -37,7 +37,7 @@ def _times_square(value: Pair, table: Any, n: int) -> Pair:
 
 
 @step
-def _prefactor(constants: Any, scale: Any, ls: Any, half_sum: int) -> Pair:
+def prefactor(constants: Any, scale: Any, ls: Any, half_sum: int) -> Pair:
     """scale · (-1)^Λ Π √(2l+1) / (2Λ+1)!"""
     sign = 1.0 - 2.0 * (half_sum & 1)
     value = (sign * scale[0, 0], sign * scale[0, 1])
@@ -53,9 +53,9 @@ def _triple(
     """Scale and round one triple. A real value is NaN if it or the complex one is in doubt."""
     limbs, width = (l1 + l2 + l3 + 1) // BITS + 1, 2 * l2 + 1
     for a in range(l1 + 1):
-        row = times(factor, _norm(constants, l1, a))
+        row = times(factor, norm(constants, l1, a))
         for b in range(-l2 if a else 0, min(l2, l3 - a) + 1):
-            value = times(row, times(_norm(constants, l2, b), _norm(constants, l3, a + b)))
+            value = times(row, times(norm(constants, l2, b), norm(constants, l3, a + b)))
             value = times(value, coefficient(integers, limbs, (l1 - a) * width + l2 - b))
             position, complex_ = offset(l2, l3, a, b), rounded(value)
             stored, steps = complex_, np.int64(0)
@@ -89,47 +89,12 @@ def gaunt_values(
             k[0, 1], k[0, 2], k[1, 2] = h, l1 - h, l2 - h
             total[:, :length] = 0
             add_coupling(total, k, strides, one, 1, length, work)
-            factor = _prefactor(constants, scale, (l1, l2, l3), half_sum)
+            factor = prefactor(constants, scale, (l1, l2, l3), half_sum)
             factor = _times_square(factor, constants[ROOT_FACTORIAL], half_sum)
             for coupling in (h, l1 - h, l2 - h):
                 factor = _times_square(factor, constants[INVERSE_ROOT_FACTORIAL], coupling)
             _triple(l1, l2, l3, factor, total, constants, scale, real[start:], ulps[start:])
             start += offset(l2, l3, l1, min(l2, l3 - l1)) + 1
-
-
-@Kernel
-def fourfold_values(
-    ls: Ints,
-    ks: Ints3,
-    weights: Ints2,
-    bits: int,
-    strides: Ints,
-    orders: Ints2,
-    kinds: Ints,
-    constants: Floats3,
-    scale: Floats2,
-    total: Polynomial,
-    work: Work,
-    real: OutFloats,
-    complex_: OutFloats,
-) -> None:
-    """One quadruple at the given (count, 4) orders. The couplings `ks` are weighted by Λ!/Π k_ab!.
-
-    `scale[0]` is 1/(64 · 4π), and `scale[kinds[i]]` turns the complex value i into the real one.
-    """
-    centre = ls[0] * strides[0] + ls[1] * strides[1] + ls[2]
-    for i in range(len(ks)):
-        add_coupling(total, ks[i], strides, weights[i], bits, centre + 1, work)
-    carry(total, len(total), 0, centre + 1)
-    factor = _prefactor(constants, scale, ls, (ls[0] + ls[1] + ls[2] + ls[3]) // 2)
-    for i in range(len(orders)):
-        value, power = factor, 0
-        for n in range(4):
-            value = times(value, _norm(constants, ls[n], orders[i, n]))
-            power += orders[i, n] * strides[n]
-        value = times(value, coefficient(total, len(total), centre - abs(power)))
-        complex_[i] = rounded(value)
-        real[i] = rounded(times(value, entry(scale, kinds[i])))
 
 
 @Kernel
@@ -148,7 +113,7 @@ def wigner_values(l: int, constants: Floats3, polynomial: Polynomial, delta: Out
     for m in range(l + 1):
         column = times(entry(inverse, l + m), entry(inverse, l - m))
         for k in range(l + 1):
-            ratio = times(times(column, _norm(constants, l, k)), (half_power, 0.0))
+            ratio = times(times(column, norm(constants, l, k)), (half_power, 0.0))
             delta[m * (l + 1) + k] = rounded(times(ratio, coefficient(polynomial, limbs, l + k)))
         for limb in range(limbs):  # times (1+t)/(1-t)
             below = polynomial[limb, 0]

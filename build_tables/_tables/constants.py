@@ -12,8 +12,12 @@ from rshdb._exact import Root
 
 
 def pairs(roots: Iterable[Root]) -> Array:
-    values = [Fraction(*root.ratio()) for root in roots]
-    return np.array([(float(value), float(value - Fraction(float(value)))) for value in values])
+    return np.array([_pair(*root.ratio()) for root in roots])
+
+
+def _pair(top: int, bottom: int) -> tuple[float, float]:
+    above, below = (high := top / bottom).as_integer_ratio()
+    return high, (top * below - above * bottom) / (bottom * below)
 
 
 @cache

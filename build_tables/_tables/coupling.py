@@ -11,9 +11,7 @@ from rshdb._limits import Limits
 from rshdb._tables.coupling import layout
 
 from . import constants
-from .plan import Piece, Plan, Task
-
-_TASK_SIZE = 2**16  # values; enough that a task spends its time outside the GIL
+from .plan import Piece, Plan, Task, runs
 
 
 def plan(limits: Limits) -> Plan:
@@ -21,11 +19,9 @@ def plan(limits: Limits) -> Plan:
     index, extent = layout.make_index(limit)
     size = int(extent[-1])
     j2, j1, h = np.nonzero(np.diff(index.ravel(), append=size).reshape(index.shape))
-    triples, starts = np.column_stack([j1, j2, j1 + j2 - 2 * h]).astype(np.int64), index[j2, j1, h]
-    cuts = np.flatnonzero(np.diff(starts // _TASK_SIZE)) + 1
+    triples, starts = np.column_stack([j1, j2, j1 + j2 - 2 * h]).astype(np.int64), index[j2, j1, h].tolist()
     tasks: list[Task] = [partial(_index, limit)]
-    for run, own in zip(np.split(triples, cuts), np.split(starts, cuts), strict=True):
-        tasks.append(partial(_values, limit, run, int(own[0])))
+    tasks += [partial(_values, limit, triples[run], starts[run.start]) for run in runs(starts)]
     lengths = {
         "coupling_extent": limit + 1,
         "coupling_index": index.size,

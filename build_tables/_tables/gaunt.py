@@ -1,6 +1,5 @@
 """Builds the Gaunt table, a task for each run of pairs of the two smaller degrees."""
 
-import itertools
 from fractions import Fraction
 from functools import cache, partial
 
@@ -12,9 +11,7 @@ from rshdb._limits import Limits
 from rshdb._tables.gaunt import layout as layout
 
 from . import constants
-from .plan import Piece, Plan, Task
-
-_TASK_SIZE = 2**16  # values; enough that a task spends its time outside the GIL
+from .plan import Piece, Plan, Task, runs
 
 
 def plan(limits: Limits) -> Plan:
@@ -22,10 +19,9 @@ def plan(limits: Limits) -> Plan:
     pairs = [(l1, l2) for l2 in range(limits.gaunt + 1) for l1 in range(l2 + 1)]
     starts = [int(index[l2, l1, 0]) for l1, l2 in pairs] + [size]
     tasks: list[Task] = [partial(_index, limits.gaunt)]
-    for _, group in itertools.groupby(range(len(pairs)), key=lambda n: starts[n] // _TASK_SIZE):
-        numbers = list(group)
-        first, end = numbers[0], numbers[-1] + 1
-        tasks.append(partial(_values, limits.gaunt, pairs[first:end], starts[first], starts[end]))
+    tasks += [
+        partial(_values, limits.gaunt, pairs[run], starts[run.start], starts[run.stop]) for run in runs(starts[:-1])
+    ]
     lengths = {
         "gaunt_index": index.size,
         "gaunt_real": size,

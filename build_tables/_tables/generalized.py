@@ -1,6 +1,5 @@
-"""Builds the table of four-fold integrals, a task for each quadruple of degrees."""
+"""Builds the table of four-fold integrals, a task for each run of quadruples of degrees."""
 
-import math
 from fractions import Fraction
 from functools import cache, partial
 
@@ -9,23 +8,23 @@ import numpy as np
 from rshdb._arguments import Array
 from rshdb._exact import Root
 from rshdb._limits import Limits
-from rshdb._tables.dunlap import layout as dunlap
-from rshdb._tables.generalized import layout as layout
+from rshdb._tables.generalized import layout
 
 from . import constants
-from .plan import Piece, Plan, Task
+from .plan import Piece, Plan, Task, given, runs
 
-# The squares of the all-cosine real integral over the complex one: docs/definitions.md derives the cases.
-_ONE, _HALF, _THREE_NONZERO, _ALL_EQUAL = range(4)
+# The squares of the all-cosine real integral over the complex one, for the cases in `_kernels/fourfold.py`.
 _SQUARES = (Fraction(1), Fraction(1, 4), Fraction(1, 2), Fraction(9, 4))
 
 
 def plan(limits: Limits) -> Plan:
     index, rows, size = layout.make_index(limits.generalized)
-    tasks: list[Task] = [partial(_index, limits.generalized)]
-    for l1, l2, l3, l4 in layout.quadruples(limits.generalized):
-        start = int(rows[index[l3, l2, l1, (l1 + l2 + l3 - l4) // 2]]) - l3  # the first row starts at c = -l3
-        tasks.append(partial(_values, limits.generalized, (l1, l2, l3, l4), start))
+    quadruples = np.array(list(layout.quadruples(limits.generalized)), np.int64)
+    l1, l2, l3, l4 = quadruples.T
+    starts = [*(rows[index[l3, l2, l1, (l1 + l2 + l3 - l4) // 2]] - l3).tolist(), size]  # a row starts at c = -l3
+    tasks: list[Task] = [partial(given, Piece("generalized_index", 0, index), Piece("generalized_rows", 0, rows))]
+    for run in runs(starts[:-1], 2**15):
+        tasks.append(partial(_values, limits.generalized, quadruples[run], starts[run.start], starts[run.stop]))
     lengths = {
         "generalized_index": index.size,
         "generalized_rows": rows.size,
@@ -35,48 +34,21 @@ def plan(limits: Limits) -> Plan:
     return Plan(lengths, tasks)
 
 
-def _index(limit: int) -> list[Piece]:
-    index, rows, _ = layout.make_index(limit)
-    return [Piece("generalized_index", 0, index), Piece("generalized_rows", 0, rows)]
-
-
 @cache
-def _scale() -> Array:
+def _ratios() -> Array:
     ratios = [Root(sign * square) for square in _SQUARES for sign in (1, -1)]
     return constants.pairs([Root(Fraction(1, (4 * 64) ** 2), -2), *ratios])
 
 
-def _orders(ls: tuple[int, int, int, int]) -> Array:
-    a, b, first, lengths = layout.rows_of(*ls)
-    row = np.repeat(np.arange(len(a)), lengths)
-    c = first[row] + np.arange(len(row)) - (lengths.cumsum() - lengths)[row]
-    return np.column_stack([a[row], b[row], c, -a[row] - b[row] - c]).astype(np.int64)
-
-
-def _kinds(orders: Array) -> Array:
-    """The row of `_scale` that turns each complex value into the real one."""
-    a, b, c, d = np.sort(abs(orders), axis=1).T
-    cases = [b == 0, a == 0, a == d, (a == b) & (c == d)]
-    kind = np.select(cases, [_ONE, _THREE_NONZERO, _ALL_EQUAL, _ONE], _HALF)
-    return 1 + 2 * kind + (a + b + c + d) // 2 % 2
-
-
-def _values(limit: int, ls: tuple[int, int, int, int], start: int) -> list[Piece]:
+def _values(limit: int, quadruples: Array, start: int, stop: int) -> list[Piece]:
+    from .._kernels.fourfold import fourfold_values
     from .._kernels.limbs import BITS
-    from .._kernels.tables import fourfold_values
 
-    ks, half_sum = dunlap.couplings(ls), sum(ls) // 2
-    multinomials = [(math.factorial(half_sum) << half_sum) // abs(dunlap.denominator(k)) for k in ks]
-    bits = sum(multinomials).bit_length()
-    weights = np.array([[w >> BITS * n & (1 << BITS) - 1 for n in range(bits // BITS + 1)] for w in multinomials])
-    strides = np.array([(2 * ls[1] + 1) * (2 * ls[2] + 1), 2 * ls[2] + 1, 1, 0], np.int64)
-    limbs, length = (bits + 2 * half_sum) // BITS + 1, int(strides @ ls) + 1
-    total = np.zeros((limbs, length), np.int64)
-    work = np.empty((2, limbs, 2 * strides[0] + length), np.int64)
-    orders = _orders(ls)
-    real, complex_ = np.empty((2, len(orders)))
-    tables = constants.factorials(6 * limit + 2), _scale()
-    fourfold_values(
-        np.array(ls), ks, weights, bits, strides, orders, _kinds(orders), *tables, total, work, real, complex_
-    )
+    l = int(quadruples[-1, 2])
+    limbs, side = (5 * 3 * l + 7) // BITS + 1, 2 * l + 1  # Λ ≤ 3l, and each step in Λ adds under 5 bits
+    total, work = np.empty((limbs, side**3), np.int64), np.empty((2, limbs, 2 * side**2 + side**3), np.int64)
+    k, strides, weight = np.zeros((4, 4), np.int64), np.array([0, 0, 1, 0], np.int64), np.empty(limbs, np.int64)
+    real, complex_ = np.empty((2, stop - start))
+    tables = constants.factorials(6 * limit + 2), _ratios()
+    fourfold_values(quadruples, *tables, total, work, k, strides, weight, real, complex_)
     return [Piece("generalized_real", start, real), Piece("generalized_complex", start, complex_)]

@@ -1,4 +1,4 @@
-"""Builds the Wigner blocks Δ = d(π/2), a task for each degree."""
+"""Builds the Wigner blocks Δ = d(π/2), a task for each run of degrees."""
 
 import math
 from fractions import Fraction
@@ -6,20 +6,26 @@ from functools import partial
 
 import numpy as np
 
+from rshdb._arguments import Array
 from rshdb._exact import Root
 from rshdb._limits import Limits
 from rshdb._tables.rotations import layout as layout
 
 from . import constants
-from .plan import Piece, Plan
+from .plan import Piece, Plan, Task, runs
 
 
 def plan(limits: Limits) -> Plan:
-    lengths = {"wigner_delta": layout.start(limits.wigner + 1)}
-    return Plan(lengths, [partial(_block, limits.wigner, l) for l in range(limits.wigner + 1)])
+    ls = range(limits.wigner + 1)
+    tasks: list[Task] = [partial(_blocks, limits.wigner, ls[run]) for run in runs([layout.start(l) for l in ls])]
+    return Plan({"wigner_delta": layout.start(len(ls))}, tasks)
 
 
-def _block(limit: int, l: int) -> list[Piece]:
+def _blocks(limit: int, ls: range) -> list[Piece]:
+    return [Piece("wigner_delta", layout.start(ls[0]), np.concatenate([_block(limit, l) for l in ls]))]
+
+
+def _block(limit: int, l: int) -> Array:
     from .._kernels.limbs import BITS
     from .._kernels.tables import wigner_values
 
@@ -29,7 +35,7 @@ def _block(limit: int, l: int) -> list[Piece]:
     # Some Δ are dyadic rationals exactly half way between two floats, which only exact arithmetic can tell.
     for position in np.flatnonzero(np.isnan(delta)):
         delta[position] = _exact(l, *divmod(int(position), l + 1))
-    return [Piece("wigner_delta", layout.start(l), delta)]
+    return delta
 
 
 def _exact(l: int, m: int, k: int) -> float:

@@ -263,6 +263,6 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_digest(tmp_path, db, 
 def test_the_largest_wigner_limit_stays_in_range(tmp_path, rng):
     from build_tables._tables.wigner import _block
 
-    (piece,) = _block(400, 400)
+    block = _block(400, 400)
     for m, k in [(0, 0), (400, 400), (400, 0), (0, 400), *rng.integers(0, 401, (40, 2)).tolist()]:
-        same_bits(piece.values[401 * m + k], oracles.right_angle_d(400, k, m))
+        same_bits(block[401 * m + k], oracles.right_angle_d(400, k, m))

@@ -1,0 +1,92 @@
+"""From exact integers to correctly rounded four-fold integrals. `constants` is as in `tables.py`."""
+
+from typing import Any
+
+from rshdb._compute.arrays import Floats2, Floats3, Ints2, OutFloats, OutInts
+from rshdb._compute.compile import Kernel, step
+
+from .double import entry, rounded, times
+from .limbs import BITS, add_coupling, carry, coefficient, scale
+from .tables import Polynomial, Work, norm, prefactor
+
+# The all-cosine real integral over the complex one: docs/definitions.md derives the cases.
+ONE, HALF, THREE_NONZERO, ALL_EQUAL = range(4)
+
+
+@step
+def _case(a: int, b: int, c: int, d: int) -> int:
+    """For the magnitudes of four orders that sum to zero."""
+    zeros = (a == 0) + (b == 0) + (c == 0) + (d == 0)
+    if zeros:
+        return THREE_NONZERO if zeros == 1 else ONE
+    if a == b == c == d:
+        return ALL_EQUAL
+    return ONE if (a == b and c == d) or (a == c and b == d) or (a == d and b == c) else HALF
+
+
+@step
+def _multinomial(k: Any, weight: Any) -> None:
+    """Λ!/Π k_ab!, in limbs."""
+    weight[:] = 0
+    weight[0], count = 1, 0
+    for a in range(3):
+        for b in range(a + 1, 4):
+            for n in range(1, k[a, b] + 1):
+                count += 1
+                scale(weight, count, n)
+
+
+@step
+def _sum_couplings(ls: Any, strides: Any, length: int, total: Any, work: Any, k: Any, weight: Any) -> int:
+    """Σ Λ!/Π k_ab! · Π (t_a - t_b)^(2 k_ab) over all k with the row sums `ls`. Returns how many limbs it has."""
+    l1, l2, l3, l4 = ls[0], ls[1], ls[2], ls[3]
+    half_sum = (l1 + l2 + l3 + l4) // 2
+    bits = 13 * half_sum // 5 + 1  # the weights sum to at most 6^Λ
+    limbs = (bits + 2 * half_sum) // BITS + 1
+    total[:limbs, :length] = 0
+    for k12 in range(l1 + 1):
+        for k13 in range(l1 - k12 + 1):
+            k14 = l1 - k12 - k13
+            k[0, 1], k[0, 2], k[0, 3] = k12, k13, k14
+            k[2, 3], k[1, 3], k[1, 2] = k12 + half_sum - l1 - l2, k13 + half_sum - l1 - l3, k14 + half_sum - l1 - l4
+            if min(k[2, 3], k[1, 3], k[1, 2]) >= 0:
+                _multinomial(k, weight[: (bits + 6) // BITS + 1])  # `scale` multiplies by up to Λ < 64 first
+                add_coupling(total, k, strides, weight, bits, length, work)
+    carry(total, limbs, 0, length)
+    return limbs
+
+
+@Kernel
+def fourfold_values(
+    quadruples: Ints2,
+    constants: Floats3,
+    ratios: Floats2,
+    total: Polynomial,
+    work: Work,
+    k: Polynomial,
+    strides: OutInts,
+    weight: OutInts,
+    real: OutFloats,
+    complex_: OutFloats,
+) -> None:
+    """All orders of these quadruples, as they are stored. `strides` ends in 1 and 0.
+
+    `ratios[0]` is 1/(64 · 4π), and `ratios[1 + 2 case]` is that case's ratio, which its negative follows.
+    """
+    position = 0
+    for ls in quadruples:
+        l1, l2, l3, l4 = ls[0], ls[1], ls[2], ls[3]
+        strides[0], strides[1] = (2 * l2 + 1) * (2 * l3 + 1), 2 * l3 + 1
+        centre = l1 * strides[0] + l2 * strides[1] + l3
+        limbs = _sum_couplings(ls, strides, centre + 1, total, work, k, weight)
+        factor = prefactor(constants, ratios, (l1, l2, l3, l4), (l1 + l2 + l3 + l4) // 2)
+        for a in range(l1 + 1):
+            for b in range(-l2 if a else 0, l2 + 1):
+                row = times(factor, times(norm(constants, l1, a), norm(constants, l2, b)))
+                for c in range(max(-l3, -l4 - a - b), min(l3, l4 - a - b) + 1):
+                    d, power = abs(a + b + c), centre - abs(a * strides[0] + b * strides[1] + c)
+                    value = times(row, times(norm(constants, l3, c), norm(constants, l4, d)))
+                    value = times(value, coefficient(total, limbs, power))
+                    ratio = entry(ratios, 1 + 2 * _case(a, abs(b), abs(c), d) + (a + abs(b) + abs(c) + d) // 2 % 2)
+                    complex_[position], real[position] = rounded(value), rounded(times(value, ratio))
+                    position += 1
