@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _TOLERANCES = (1e-7, 1e-6, 1e-5, 1e-4)
 _SLACK = 10  # what has a name may fit this much worse than numbers that were fitted to the data
-_AXES = {(0, 1, 2): "xyz", (2, 0, 1): "zxy", (1, 2, 0): "yzx"}
+_AXES: dict[tuple[int, ...], str] = {(0, 1, 2): "xyz", (2, 0, 1): "zxy", (1, 2, 0): "yzx"}
 
 
 class _Shell(NamedTuple):

@@ -6,6 +6,7 @@ If the new functions are W times the old ones, their values convert with W, and 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -54,7 +55,7 @@ def convert(
     size = sum(map(monomial_count, degrees)) if cartesian else 2 * sum(degrees) + len(degrees)
     check.check_shells(given, axis, size, "Cartesian" if cartesian else "pure")
     dtype = np.complex128 if given.dtype.kind == "c" or old is None or new is None else check.float_type(given)
-    matrix = _remembered if size <= _KEPT else _matrix
+    matrix: Callable[..., Gather] = _remembered if size <= _KEPT else _matrix
     if cartesian or not (shift := (_first_axis(old) - _first_axis(new)) % 3):
         steps = [matrix(degrees, old, new, bool(cartesian), bool(values))]
     else:
@@ -65,9 +66,11 @@ def convert(
     if len(steps) == 1:
         return gathering.apply(steps[0], given, axis, dtype)
     # The standard functions of shifted axes are an orthogonal mixture, so values and coefficients turn alike.
-    plain = gathering.apply(steps[0], given, axis, np.promote_types(dtype, np.float64))
-    turning.shift_axes(plain, degrees, axis, forward=shift == 1)
-    return gathering.apply(steps[1], plain, axis, plain.dtype).astype(dtype, copy=False)
+    wide = np.promote_types(dtype, np.float64)
+    check.check_size(given.shape, 2 * wide.itemsize)
+    plain = given.astype(wide, copy=False) if steps[0].is_identity() else gathering.apply(steps[0], given, axis, wide)
+    plain = turning.shift_axes(plain, degrees, axis, forward=shift == 1)
+    return (plain if steps[1].is_identity() else gathering.apply(steps[1], plain, axis, wide)).astype(dtype, copy=False)
 
 
 def _basis(name: str | Convention) -> Basis:

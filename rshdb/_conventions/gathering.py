@@ -18,6 +18,9 @@ class Gather(NamedTuple):
     picks: Array
     weights: Array
 
+    def is_identity(self) -> bool:
+        return bool((self.weights == 1).all() and (self.picks == np.arange(self.picks.shape[1])).all())
+
 
 def join(shells: Mapping[int, Gather], ls: Sequence[int]) -> Gather:
     """The block-diagonal matrix of a list of shells."""

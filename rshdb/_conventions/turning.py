@@ -10,7 +10,7 @@ from .._arguments import Array
 
 LARGEST = 1024  # past this, 2^-l underflows
 _KEPT = 64  # the matrices up to this degree take 3 MB
-_BLOCK = 2**16  # numbers that are turned while they are in the cache
+_BLOCK = 2**15  # numbers whose shells are all turned while they are in the cache
 
 
 def _right_angle(l: int) -> Array:
@@ -41,23 +41,22 @@ def shift_matrix(l: int) -> Array:
 _remembered = lru_cache(_KEPT + 1)(shift_matrix)
 
 
-def shift_axes(array: Array, ls: Sequence[int], axis: int, forward: bool) -> None:
-    """Multiply each shell of a C-contiguous array, in place, by that matrix if `forward`, or else by its transpose."""
+def shift_axes(array: Array, ls: Sequence[int], axis: int, forward: bool) -> Array:
+    """Each shell times that matrix if `forward`, or else times its transpose."""
     if (top := max(ls, default=0)) > LARGEST:
         raise ValueError(f"a convention that turns the axes can be converted up to the degree {LARGEST}, not {top}")
-    if not array.size:
-        return
-    reals = array.reshape(math.prod(array.shape[:axis]), array.shape[axis], -1).view(np.float64)
-    degrees = np.array(ls, np.int64)
-    starts = np.cumsum(2 * degrees + 1) - (2 * degrees + 1)
-    for l in set(ls) - {0}:
-        matrix = _remembered(l) if l <= _KEPT else shift_matrix(l)
-        matrix, rows = matrix if forward else matrix.T, max(8, _BLOCK // (len(matrix) * reals.shape[2]))
-        for start in starts[degrees == l].tolist():
-            for row in range(0, len(reals), rows):
-                shell = reals[row : row + rows, start : start + 2 * l + 1]
-                if reals.shape[2] <= 2:  # one product for all the rows is quicker than a thin one for each
-                    for part in range(reals.shape[2]):
-                        shell[..., part] = np.ascontiguousarray(shell[..., part]) @ matrix.T
+    shape = math.prod(array.shape[:axis]), array.shape[axis], math.prod(array.shape[axis + 1 :])
+    source, target, degrees = array.reshape(shape), np.empty(shape, array.dtype), np.array(ls, np.int64)
+    stops = np.cumsum(2 * degrees + 1)
+    shells = {l: [slice(stop - 2 * l - 1, stop) for stop in stops[degrees == l].tolist()] for l in set(ls)}
+    step = max(64, _BLOCK // max(1, shape[1] * shape[2]) if top <= _KEPT else len(source))  # no matrix is made twice
+    for rows in (slice(row, row + step) for row in range(0, len(source), step)):
+        for l, own in shells.items():
+            matrix = _remembered(l) if l <= _KEPT else shift_matrix(l)
+            matrix = (matrix if forward else matrix.T).astype(array.dtype, copy=False)
+            for shell in own:
+                if shape[2] == 1:  # one product for all the rows is quicker than a thin one for each
+                    np.matmul(source[rows, shell, 0], matrix.T.copy(), out=target[rows, shell, 0])
                 else:
-                    shell[...] = matrix @ shell
+                    np.matmul(matrix, source[rows, shell], out=target[rows, shell])
+    return target.reshape(array.shape)
