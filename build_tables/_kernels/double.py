@@ -10,7 +10,7 @@ from rshdb._compute.compile import step
 
 Pair: TypeAlias = tuple[float, float]
 
-# A product or sum below errs by less than 2^-103, and no value takes more than 64 of them.
+# A product, quotient or sum below errs by less than 2^-102, and no value takes more than 64 of them.
 ERROR = 2.0**-96
 
 
@@ -37,6 +37,12 @@ def plus(a: Pair, b: float) -> Pair:
     high = a[0] + b
     part = high - a[0]
     return _renormalise(high, (a[0] - (high - part)) + (b - part) + a[1])
+
+
+@step
+def divided(a: Pair, b: Pair) -> Pair:
+    high = a[0] / b[0]
+    return _renormalise(high, (_fma(-high, b[0], a[0]) + (a[1] - high * b[1])) / b[0])
 
 
 @step

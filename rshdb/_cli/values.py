@@ -61,7 +61,10 @@ def _fraction(text: str) -> Fraction:
 def cartesian(options: Namespace) -> None:
     db = open(options.store, convention=options.convention)
     l, convention = options.l, db.convention
-    powers = db.cartesian.powers(l)
+    try:
+        powers = db.cartesian.powers(l)
+    except ValueError:  # a polynomial needs no Cartesian shell, only some order for its terms
+        powers = db.with_convention("standard").cartesian.powers(l)
     for m in convention.orders(l).tolist() if options.m is None else [options.m]:
         exact = db.cartesian.exact(l, m)
         terms = [

@@ -1,7 +1,6 @@
 """The builder."""
 
 import itertools
-import shutil
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -18,15 +17,17 @@ from .timing import agree
 OTHERS = {"generalized": 0, "dunlap": (0, 0, 0, 0), "cartesian": 0, "wigner": 0}
 
 
+def _builds(folder):
+    """A function that builds a new store in this folder."""
+    paths = (Path(folder, f"{n}.zarr") for n in itertools.count())
+    return lambda spec, threads, **limits: build_tables.build(spec, next(paths), threads=threads, **limits)
+
+
 def builder(report, db):
     report.section("Building Gaunt values to l = 32, per stored value", "wignernj")
     limit = report.size(32, 6)
     with tempfile.TemporaryDirectory() as folder:
-        paths = (Path(folder, f"{n}.zarr") for n in itertools.count())
-
-        def build(threads):
-            return build_tables.build(None, next(paths), gaunt=limit, threads=threads, **OTHERS)
-
+        build = partial(_builds(folder), None, gaunt=limit, **OTHERS)
         built = rshdb.open(build(1))
         stored, rng = len(built.gaunt.view(limit).values), np.random.default_rng(0)
         l1, l2, l3 = rng.integers(0, [[limit + 1], [limit + 1], [2 * limit + 1]], (3, 10**6))
@@ -41,16 +42,6 @@ def builder(report, db):
         )
     report.row("the whole build, one thread", one / stored, theirs / len(rows), 10, label="building Gaunt values")
     report.row("two threads, against one", two / stored, one / stored, 1.7)
-
-
-def _builds(folder):
-    """A function that builds a store, and removes it before the next."""
-
-    def build(spec, threads, **limits):
-        shutil.rmtree(path := Path(folder, "store.zarr"), ignore_errors=True)
-        return build_tables.build(spec, path, threads=threads, **limits)
-
-    return build
 
 
 def builder_coupling(report, db):
