@@ -22,7 +22,7 @@ from ._database import open
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_TOLERANCES = (1e-7, 1e-6, 1e-5, 1e-4)
+_TOLERANCES = (1e-7, 1e-6, 1e-5, 1e-4, 3e-4)
 _SLACK = 10  # what has a name may fit this much worse than numbers that were fitted to the data
 _AXES: dict[tuple[int, ...], str] = {(0, 1, 2): "xyz", (2, 0, 1): "zxy", (1, 2, 0): "yzx"}
 
@@ -144,7 +144,8 @@ def _shell_fits(shell: _Shell, tolerance: float) -> Iterator[tuple[Array, Array,
         matches = (own / sizes**2 - 2 * abs(cross) / sizes + others) / len(theirs) <= allowed**2
         if (matches.sum(axis=0) == 1).all() and (matches.sum(axis=1) == 1).all():
             orders, factors = matches.argmax(axis=1) - l, np.copysign(sizes, cross)[matches]
-            if _shell_misfit(shell, orders, factors) <= 3 * allowed and abs(np.log10(abs(factors))).max() < rules.RANGE:
+            usable = abs(np.log10(abs(factors))).max() < rules.RANGE
+            if usable and _shell_misfit(shell, orders, factors) <= _SLACK * tolerance:  # as for a known convention
                 yield orders, orders[factors < 0], abs(factors) if norm is None else norm
 
 

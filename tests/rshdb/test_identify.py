@@ -3,8 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import rshdb
-from rshdb._identify import identify
+from rshdb import identify
 from tests import oracles
 from tests.rshdb.conventions.bases import basis, named, random_convention
 from tests.rshdb.conventions.test_codes import CODES
@@ -38,11 +37,12 @@ def test_rounded_single_and_solid_values_are_recognised(name):
     expected = identify(values, POINTS)
     assert named(name) in expected and named("standard") not in expected
     assert identify(values.round(4), POINTS) == expected
+    assert identify(values.round(4), (POINTS / radii).round(4)) == expected
     assert identify(values.astype("f4").reshape(3, 4, -1), POINTS.astype("f4").reshape(3, 4, 3)) == expected
     assert identify(values * radii ** oracles.labels(4)[0], POINTS) == expected
 
 
-@given(seed=st.integers(0, 2**32 - 1), decimals=st.sampled_from([15, 6]))
+@given(seed=st.integers(0, 2**32 - 1), decimals=st.sampled_from([15, 6, 4]))
 def test_any_convention_is_found_from_three_points(db, seed, decimals):
     convention = random_convention(seed, 5)
     (found,) = identify(basis(convention, POINTS[:3], 5).round(decimals), POINTS[:3])
@@ -95,7 +95,3 @@ def changed(column, new):
 def test_it_says_why_none_fits(values, xyz, message):
     with pytest.raises(ValueError, match=message):
         identify(values, xyz)
-
-
-def test_it_is_public():
-    assert rshdb.identify is identify

@@ -152,3 +152,19 @@ def test_a_norm_scales_the_harmonics(db):
     first, second = (db.with_convention(Convention(norm=norm)) for norm in (1, 2))
     close(2 * first.harmonics.real([1, 2, 3], 2), second.harmonics.real([1, 2, 3], 2))
     assert np.shares_memory(first.gaunt.view(2).values, db.gaunt.view(2).values)
+
+
+@pytest.mark.parametrize("norm", [1e-59, 1e59])
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda db: db.generalized_gaunt.real([2] * 12, [2] * 12),
+        lambda db: db.generalized_gaunt.block([1] * 6),
+        lambda db: db.generalized_gaunt.expand([1] * 7, [1] * 7),
+        lambda db: db.harmonics.real(np.ones(3, np.float32), 2),
+        lambda db: db.gaunt.multiply(*np.ones((2, 4), np.float32)),
+    ],
+)
+def test_no_call_overflows_or_underflows_in_silence(db, norm, call):
+    with pytest.raises(ValueError, match="too near the end of float"):
+        call(db.with_convention(Convention(norm=norm)))
