@@ -10,7 +10,9 @@ import pytest
 
 import build_tables
 import rshdb
+from rshdb._store.store import Store
 from tests import oracles
+from tests.rshdb.store import systems
 from tests.support import FIXTURES, copy_store, edit_manifest, files_of, flip
 
 HERE, INCLUDE = Path(__file__).parent, Path(rshdb.get_include())
@@ -165,6 +167,61 @@ def test_a_store_that_cannot_be_served_gives_its_code(program, tmp_path):
         DAMAGED,
         DAMAGED,
     ]
+
+
+def test_a_tree_of_links_is_the_store_that_it_mirrors(program, tmp_path, db):
+    real = copy_store(db.info.path, tmp_path, "real")
+    view, near, loop = (systems.mirror(real, tmp_path / name) for name in ("view", "near", "loop"))
+    for folder, target in ((near, "../view/zarr.json"), (loop, "zarr.json")):
+        (folder / "zarr.json").unlink()
+        (folder / "zarr.json").symlink_to(target)
+    queries = [(GAUNT, 1, [1, -1, 1, 1, 2, -2])]
+    expected = (0, 2, db.info.digest), [[1, np.float64(0.2185096861184158).view(np.int64)]]
+    assert ask(program, [view, 2], queries) == ask(program, [near, 2], queries) == expected
+    assert ask(program, [loop, 2])[0][0] == MISSING
+    for part in ("gaunt_real/c/0", "zarr.json"):
+        (real / part).rename(tmp_path / "outside")
+        (real / part).symlink_to(tmp_path / "outside")
+        assert ask(program, [view, 2])[0][0] == DAMAGED
+        (tmp_path / "outside").replace(real / part)
+
+
+def sharding(metadata):
+    return metadata["codecs"][0]["configuration"]
+
+
+REWRITES = [
+    (lambda metadata: None, 0),
+    (lambda metadata: metadata.update(attributes={"was": "gzip", "codecs": [{"name": 'zstd \\"]}'}], "is": "big"}), 0),
+    (lambda metadata: sharding(metadata)["index_codecs"].append({"name": "crc32c"}), 0),
+    (lambda metadata: sharding(metadata).update(index_location="start"), COMPRESSED),
+    (lambda metadata: sharding(metadata)["codecs"].append({"name": "crc32c"}), COMPRESSED),
+    (lambda metadata: sharding(metadata)["codecs"][0]["configuration"].update(endian="big"), COMPRESSED),
+    (lambda metadata: sharding(metadata).update(chunk_shape=[256]), COMPRESSED),
+    (lambda metadata: metadata["chunk_key_encoding"]["configuration"].update(separator="."), COMPRESSED),
+]
+
+
+@pytest.fixture(scope="module")
+def rewritten(tmp_path_factory):
+    """Sound copies that zarr-python has written, and the status that each must get."""
+    folder = tmp_path_factory.mktemp("rewritten")
+    sources = [(FIXTURES / "format1.zarr", *each) for each in REWRITES]
+    sources.append((systems.with_zero_chunks(folder / "zeros"), REWRITES[0][0], COMPRESSED))
+    return {
+        systems.rewrite_with_zarr(source, folder / str(number), change): status
+        for number, (source, change, status) in enumerate(sources)
+    }
+
+
+def test_a_copy_by_zarr_is_served_or_said_to_be_repacked(program, rewritten):
+    assert {store: ask(program, [store, -1])[0][0] for store in rewritten} == rewritten
+
+
+@pytest.mark.filterwarnings("ignore:the store")
+def test_python_reads_each_of_those_copies(rewritten):
+    for store in rewritten:
+        assert Store(str(store)).check_arrays() > 0
 
 
 def test_random_damage_under_the_sanitizers(tmp_path):
