@@ -1,6 +1,7 @@
-"""The commands that manage stores: info, verify, list, fetch and warm."""
+"""The commands that manage stores: info, verify, list, fetch, warm and config."""
 
 import json
+import os
 import time
 from argparse import Namespace
 from typing import Any
@@ -13,6 +14,13 @@ from .._releases import catalogue
 from .._store.store import Store
 from .._version import __version__
 from .options import add_command
+
+# Each flag of `config`: its folder in the package, and what is there.
+_FOLDERS = {
+    "includedir": ("include", "rshdb.h, rshdb.c and rshdb.f90"),
+    "cmakedir": ("cmake", "the files for find_package(rshdb)"),
+    "pkgconfigdir": ("pkgconfig", "rshdb.pc"),
+}
 
 
 def _store(options: Namespace) -> Store:
@@ -100,6 +108,13 @@ def warm(options: Namespace) -> None:
     print(f"{len(files)} kernels for this processor are ready in {folders} ({time.monotonic() - started:.1f} s)")
 
 
+def config(options: Namespace) -> None:
+    package = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+    for flag, (folder, _) in _FOLDERS.items():
+        if options.only in (None, flag):
+            print(("" if options.only else f"{flag:14}") + os.path.join(package, folder))
+
+
 def add_commands(commands: Any) -> None:
     info_command = add_command(
         commands, "info", info, "show what a store holds, and how to cite it", "info", "info full@2 --json"
@@ -124,3 +139,12 @@ def add_commands(commands: Any) -> None:
     fetch_command.add_argument("--digest", help="the SHA-256 to expect, for a release that this rshdb does not pin")
     fetch_command.add_argument("--force", action="store_true", help="replace the installed copy")
     add_command(commands, "warm", warm, "compile all kernels into the cache, ahead of a job", "warm", store=False)
+    examples = [
+        "config",
+        "config --cmakedir        for cmake -Drshdb_DIR=",
+        "config --pkgconfigdir    for PKG_CONFIG_PATH",
+    ]
+    summary = "print where the C and Fortran files are, for build systems"
+    flags = add_command(commands, "config", config, summary, *examples, store=False).add_mutually_exclusive_group()
+    for flag, (_, contents) in _FOLDERS.items():
+        flags.add_argument(f"--{flag}", action="store_const", dest="only", const=flag, help=f"only that of {contents}")
