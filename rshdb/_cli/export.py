@@ -66,6 +66,8 @@ def _defined_limit(convention: Convention, table: Export, limit: int) -> int:
             if table.cartesian:
                 convention.powers(l)
         except ValueError:
+            if l == 0:  # it has no such table at all, and says why
+                raise
             return l - 1
     return limit
 

@@ -169,6 +169,7 @@ def test_an_export_into_a_read_only_folder_names_the_way_out(tmp_path):
             "rshdb-build core -o ~no-such-user/a.h5",
             "rshdb export dunlap --lmax 99",
             "rshdb export wigner --format npz",
+            "rshdb export cartesian --convention turbomole",
             "rshdb export coupling --store core@1",
             "rshdb export wigner -o no/where.csv",
         ),
