@@ -16,10 +16,15 @@ import zarr
 
 import build_tables
 import rshdb
-from build_tables import _journal, _writers
-from rshdb._store import staging
+from build_tables import _journal, _spec, _tables, _writers
+from rshdb._releases import catalogue
+from rshdb._store import manifest, staging
+from rshdb._store.store import Store
+from rshdb._tables.generalized.layout import rows_of
 from tests import oracles
 from tests.support import TINY, copy_store, files_of, finish, flip, python, same_bits, start
+
+TASKS = len(_tables.job(_spec.resolve("core", {}).limits).tasks)
 
 
 def digest(path):
@@ -28,7 +33,7 @@ def digest(path):
 
 @pytest.mark.parametrize(("name", "threads"), [("a.zarr", 1), ("b.h5", 3), ("Ünï code.HDF5", 2)])
 def test_rebuilding_core_gives_the_bundled_digest(tmp_path, db, name, threads):
-    assert digest(build_tables.build(output=tmp_path / name, threads=threads)) == db.info.digest
+    assert digest(build_tables.build(output=tmp_path / name, threads=threads, coupling=8)) == db.info.digest
 
 
 def test_the_bundled_core_is_what_the_builder_writes(tmp_path, db):
@@ -59,7 +64,13 @@ def test_large_matches_its_pin_builds_in_little_memory_and_is_cheap_to_read(tmp_
         db = rshdb.open(path)
         assert db.gaunt.real(1, -1, 1, 1, 2, -2) == 0.2185096861184158
         assert int(Path("/proc/self/io").read_text().split()[1]) - before < 20e6
+        about = Store(str(path)).manifest
+        older = {name: array for name, array in about.arrays.items() if not name.startswith("coupling_")}
+        assert manifest.digest(about.limits, older) == catalogue.pinned_digest("large@1")
+        assert sum(file.stat().st_size for file in files_of(path)) < 1.5e9
         for _ in range(60):
+            ls, ms = oracles.allowed(rng, 3, 32)
+            assert db.coupling.wigner_3j(*np.ravel([ls, ms], "F")) == oracles.nearest(oracles.three_j(*ls, *ms))
             ls, ms = oracles.allowed(rng, 3, 64)
             assert db.gaunt.complex(*np.ravel([ls, ms], "F")) == oracles.nearest(
                 oracles.complex_integral(tuple(ls), tuple(ms))
@@ -75,7 +86,7 @@ def test_large_matches_its_pin_builds_in_little_memory_and_is_cheap_to_read(tmp_
 def test_a_named_release_goes_to_the_data_folder(home, command, db):
     status, out, error = command("rshdb-build", "core")
     assert (status, error) == (0, "") and db.info.digest in out
-    assert rshdb.open("core").info.path == str(home / "core-1.zarr")
+    assert rshdb.open("core").info.path == str(home / "core-2.zarr")
 
 
 def test_a_build_that_misses_its_pin_installs_nothing(tmp_path):
@@ -160,7 +171,7 @@ def assert_resumes(store, old, db, monkeypatch):
         rshdb.open(half)
     done = count_tasks(monkeypatch)
     assert digest(build_tables.build("core", store, force=True)) == db.info.digest
-    assert 0 < len(done) < max(done) - 20 and not half.exists()
+    assert 0 < len(done) < TASKS - 3 and not half.exists()
 
 
 def test_a_killed_build_leaves_the_old_store_and_resumes(tiny, tmp_path, db, monkeypatch):
@@ -169,10 +180,11 @@ def test_a_killed_build_leaves_the_old_store_and_resumes(tiny, tmp_path, db, mon
 import os, sys, build_tables
 from build_tables._journal import Journal
 record = Journal.record
-Journal.record = lambda self, number, pieces: os.kill(os.getpid(), 9) if number == 100 else record(self, number, pieces)
-build_tables.build("core", sys.argv[1], force=True)
+last = int(sys.argv[2])
+Journal.record = lambda self, n, pieces: os.kill(os.getpid(), 9) if n == last else record(self, n, pieces)
+build_tables.build("core", sys.argv[1], force=True, threads=1)
 """
-    assert start("-c", code, store).wait() == -signal.SIGKILL
+    assert start("-c", code, store, TASKS - 2).wait() == -signal.SIGKILL
     (journal,) = tmp_path.glob(".*.partial/*/journal")
     journal.write_bytes(journal.read_bytes()[:-7])
     if store.is_dir():  # as if a write had never reached the disk
@@ -184,7 +196,7 @@ def test_a_full_disk_leaves_the_old_store_and_resumes(tiny, tmp_path, db, monkey
     store, write = copy_store(tiny, tmp_path), _writers.Writer.write
 
     def until_full(self, name, start, data):
-        if name == "wigner_delta" and start > 10_000:  # about half way
+        if name == "wigner_delta" and start > 0:  # about half way
             raise OSError(errno.ENOSPC, "full")
         write(self, name, start, data)
 
@@ -195,7 +207,7 @@ def test_a_full_disk_leaves_the_old_store_and_resumes(tiny, tmp_path, db, monkey
 
 
 @pytest.mark.parametrize("name", ["s.zarr", "s.h5"])
-@pytest.mark.parametrize("options", [[], ["--from", "core"], ["--from", "core", "--compress"]])
+@pytest.mark.parametrize("options", [["core"], ["--from", "core"], ["--from", "core", "--compress"]])
 def test_a_write_that_the_system_refuses_is_a_short_error(tmp_path, db, name, options):
     arguments = "-m", "build_tables", *options, "-o", tmp_path / name
     process = start(*arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000)))
@@ -248,12 +260,12 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_digest(tmp_path, db, 
             def and_kill(self, number, pieces):
                 done.append(number)
                 record(self, number, pieces)
-                if len(done) == 60:
+                if len(done) == 5:
                     workers[0].kill()
                     time.sleep(0.2)
 
             monkeypatch.setattr(_journal.Journal, "record", and_kill)
-            store = build_tables.build(output=tmp_path / "s.h5", scheduler=cluster.scheduler_address)
+            store = build_tables.build("core", tmp_path / "s.h5", scheduler=cluster.scheduler_address)
             assert workers[0].poll() == -signal.SIGKILL and digest(store) == db.info.digest
         finally:
             for worker in workers:
@@ -266,3 +278,20 @@ def test_the_largest_wigner_limit_stays_in_range(tmp_path, rng):
     block = _block(400, 400)
     for m, k in [(0, 0), (400, 400), (400, 0), (0, 400), *rng.integers(0, 401, (40, 2)).tolist()]:
         same_bits(block[401 * m + k], oracles.right_angle_d(400, k, m))
+
+
+def test_the_largest_cartesian_and_fourfold_limits_stay_exact(tmp_path, rng):
+    from build_tables._tables.generalized import _values
+
+    store = build_tables.build(output=tmp_path / "s.zarr", **TINY | {"cartesian": 40})
+    assert (
+        digest(store) == "61a7d39fe7ad08c02c18d2e39a46e8dec60367bdc7b8d020e2b136eac9c8ac60"
+    )  # from rshdb 1.0.0, which used Python's integers throughout
+    for ls in ([16, 16, 16, 48], [16, 16, 16, 16], [15, 16, 16, 29]):
+        a, b, first, lengths = rows_of(*ls)
+        values = _values(16, np.array([ls]), 0, lengths.sum())[1].values
+        for row in rng.integers(len(a), size=3):
+            step = rng.integers(lengths[row])
+            ms = [int(m) for m in (a[row], b[row], first[row] + step)]
+            expected = oracles.complex_integral(tuple(ls), (*ms, -sum(ms)))
+            assert values[lengths[:row].sum() + step] == oracles.nearest(expected)

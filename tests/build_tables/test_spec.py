@@ -20,6 +20,18 @@ wigner = 5
     [
         *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
         *(CLEAN.replace("\n", end).encode() for end in ("\r\n", "\r", "  \n\n")),
+        *(
+            CLEAN.replace("# Größe: klein", f'description = "{text}"  # {text}').encode(encoding)
+            for encoding, text in {
+                "cp932": "結合係数の表",
+                "gbk": "乗",
+                "big5": "功",
+                "cp949": "표",
+                "cp1251": "Таблица",
+            }.items()
+        ),
+        *(CLEAN.replace("Größe", "表").replace(" = ", "\u3000= ").encode(encoding) for encoding in ("utf-8", "cp932")),
+        CLEAN.replace(" = ", "\xa0= ").encode("cp1252"),
         CLEAN.upper().encode(),
         CLEAN.title().replace("\n", "\r\n").encode("utf-16"),
         CLEAN.replace("[limits]", "").encode(),
@@ -29,7 +41,7 @@ wigner = 5
 )
 def test_a_spec_as_people_save_it_equals_the_clean_one(tmp_path, data):
     (tmp_path / "spec.toml").write_bytes(data)
-    assert resolve(tmp_path / "spec.toml", {}) == ((3, 4, (2, 1, 1, 0), 16, 5), "mine@2", None)
+    assert resolve(tmp_path / "spec.toml", {}) == ((3, 4, (2, 1, 1, 0), 16, 5, ()), "mine@2", None)
 
 
 def test_paths_with_spaces_accents_and_a_tilde(home, tmp_path):
@@ -49,6 +61,8 @@ def test_paths_with_spaces_accents_and_a_tilde(home, tmp_path):
         ("gaunt = 2.4", "not 2.4; the nearest is 2"),
         ("gaunt = 1000", "the nearest is 96"),
         ("gaunt = inf", "the nearest is 96"),
+        ("coupling = 49", "the nearest is 48"),
+        ("coupling = 2.5", "whole number"),
         ("gaunt = nan", "gaunt must be"),
         ("gaunt = true", "gaunt must be"),
         ('wigner = "many"', "wigner .* 'many'"),
@@ -72,5 +86,7 @@ def test_a_mistake_names_itself(tmp_path, text, message):
 
 
 def test_a_release_with_other_limits_is_not_that_release():
-    assert resolve("FULL", {"gaunt": 32}).release == "full@1"
+    assert resolve("FULL", {"gaunt": 32}).release == "full@2"
+    assert resolve("full@1", {"gaunt": 32}).release == "full@1"
+    assert resolve("full@1", {"coupling": 16})[1:] == (None, None)
     assert resolve("full", {"gaunt": 31})[1:] == (None, None)
