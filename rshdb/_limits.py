@@ -35,7 +35,8 @@ class Limits(NamedTuple):
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "Limits":
-        required = {name: values[name] for name in REQUIRED} | {"dunlap": tuple(values["dunlap"])}
+        required: dict[str, Any] = {name: values[name] for name in REQUIRED}
+        required["dunlap"] = tuple(required["dunlap"])
         return cls(**required, optional=tuple(sorted(item for item in values.items() if item[0] not in REQUIRED)))
 
 

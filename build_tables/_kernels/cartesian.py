@@ -21,7 +21,7 @@ Words: TypeAlias = Annotated[Array, "uint16", 2, "C", False]
 @routine
 def _combine(target: Any, a: int, first: Any, b: int, second: Any, size: int) -> None:
     """target = a · first + b · second, for factors below 2^45."""
-    rest = 0
+    rest: Any = 0
     for n in range(size):
         rest = (rest >> 16) + a * np.int64(first[n]) + b * np.int64(second[n])
         target[n] = rest & 0xFFFF
@@ -31,7 +31,7 @@ def _combine(target: Any, a: int, first: Any, b: int, second: Any, size: int) ->
 def _scale(number: Any, above: int, below: int) -> None:
     """Multiply a positive number by above/below. The result must be whole."""
     _combine(number, above, number, 0, number, len(number))
-    rest = 0
+    rest: Any = 0
     for n in range(len(number) - 1, -1, -1):
         number[n], rest = divmod((rest << 16) + np.int64(number[n]), below)
 

@@ -40,7 +40,7 @@ def _expand(polynomial: Any, limbs: int, j1: int, j2: int, k12: int) -> None:
                 for i in range(n, 0, -1):
                     own[i] += own[i - 1]
                 continue
-            skew = np.int64(n - k23 <= k12)  # times 1 - xy, and after those 1 + x
+            skew = 1 if n - k23 <= k12 else 0  # times 1 - xy, and after those 1 + x
             for row in range(min(rows - 1, n - k23) * width, 0, -width):
                 _add(own[row + skew :], own[row - width : row - skew], 1 - 2 * skew)
         if n % SPARE == 0 or n == k23 + j1:

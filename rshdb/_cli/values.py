@@ -43,11 +43,9 @@ def wigner_3j(options: Namespace) -> None:
     if len(options.numbers) != 6:
         raise ValueError(f"give three pairs of j and m, as in 1/2 1/2 1/2 -1/2 1 0, not {len(options.numbers)} numbers")
     table = open(options.store, convention=options.convention).coupling
-    stored, exact = table.wigner_3j, coupling.wigner_3j
-    if options.clebsch_gordan:
-        stored, exact = table.clebsch_gordan, coupling.clebsch_gordan
-    text = repr(stored(*options.numbers))
+    text = repr((table.clebsch_gordan if options.clebsch_gordan else table.wigner_3j)(*options.numbers))
     if options.exact or options.latex:
+        exact = coupling.clebsch_gordan if options.clebsch_gordan else coupling.wigner_3j
         text += f" = {closed_form(exact(*(int(2 * number) for number in options.numbers)), options.latex)}"
     print(text)
 

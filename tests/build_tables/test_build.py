@@ -152,7 +152,7 @@ def test_writers_take_turns(tmp_path):
 
 def test_replacing_works_without_an_atomic_exchange(tmp_path, monkeypatch, db):
     monkeypatch.setattr("rshdb._store.staging._exchange", lambda *_: False)
-    store = copy_store(db.info.path, tmp_path)
+    store = copy_store(db.info.path, tmp_path, "s.zarr")
     assert rshdb.open(build_tables.build(output=store, force=True, **TINY)).info.limits["gaunt"] == 4
 
 

@@ -79,7 +79,8 @@ class Lookups:
         self._stored, self._coupled = stored, coupled
         self._tables = stored.values.shift, coupled, stored.unchecked()
         self._kernel = (integers if whole else halves).entry(np.float64, self._tables)
-        self._record, self._dtype = (_Integers, "int64") if whole else (_Halves, "float64")
+        self._record: Callable[..., Any] = _Integers if whole else _Halves
+        self._dtype = "int64" if whole else "float64"
         self._ready = np.zeros(len(stored.values.ready), np.uint8)  # chunks of values, with their corrections if needed
 
     def fill(self, result: Array, columns: Sequence[Array], scalar: Callable[..., float]) -> None:

@@ -16,10 +16,10 @@ share(layout.offset, layout.address, layout.rank, layout.phase)
 
 
 @step
-def _state(j: float, m: float) -> tuple[int, int, bool]:
+def _state(j: Any, m: Any) -> tuple[Any, Any, bool]:
     """The doubled j and m, and whether they are possible."""
     if isinstance(j, int) and isinstance(m, int):  # known when it is compiled
-        valid = possible(np.int64(j), np.int64(m), HUGE // 2)
+        valid = possible(int(np.int64(j)), int(np.int64(m)), HUGE // 2)
         return 2 * np.int64(j) * valid, 2 * np.int64(m) * valid, valid
     twice_j, twice_m = 2.0 * j, 2.0 * m
     bounded = (abs(twice_m) <= twice_j) & (twice_j <= HUGE)  # a NaN, or a huge number, has no integer

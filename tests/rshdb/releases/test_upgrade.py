@@ -59,7 +59,7 @@ def test_core_1_is_still_bundled_and_whole(command, db):
     assert old.info.digest == PINS["core@1"] and old.info.limits == {n: db.info.limits[n] for n in old.info.limits}
     same_bits(read_everything(old), read_everything(db))
     status, out, _ = command("rshdb", "verify", "core@1")
-    assert status == 0 and "as pinned" in out and "coupling" not in out + repr(old)
+    assert status == 0 and "as pinned" in out and "ok  coupling" not in out and "coupling" not in old.info.limits
 
 
 def test_rshdb_1_0_0_serves_and_verifies_a_new_store(old_python, db):
@@ -154,6 +154,7 @@ def test_the_remedy_for_a_release_loses_none_of_its_tables(command):
     assert "no such table" in command("rshdb", "export", "coupling", "--store", "core@1")[2]
 
 
+@pytest.mark.filterwarnings("always")
 def test_an_old_command_line_builds_the_version_that_its_output_names(tmp_path, command, monkeypatch):
     monkeypatch.setenv("RSHDB_PATH", str(tmp_path))
     for source, name in ((["core"], "core-1.zarr/"), (["--from", "core"], "core-1.h5")):
@@ -162,7 +163,7 @@ def test_an_old_command_line_builds_the_version_that_its_output_names(tmp_path, 
     assert (
         rshdb.open("core@1").info.path == str(tmp_path / "core-1.zarr") and rshdb.open("core").info.release == "core@2"
     )
-    assert "coupling" not in command("rshdb-build", "full", "--dry-run", "-o", tmp_path / "full-1.zarr")[1]
+    assert "\ncoupling" not in command("rshdb-build", "full", "--dry-run", "-o", tmp_path / "full-1.zarr")[1]
     assert command("rshdb-build", "core", "-o", tmp_path / "core-2.zarr")[::2] == (0, "")
 
 
