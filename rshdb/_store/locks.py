@@ -12,7 +12,8 @@ from .._errors import StoreError
 
 # How Lustre without its flock option, NFS without its lock daemon and some FUSE mounts refuse.
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
-_QUIET_SECONDS = 5
+_QUIET_SECONDS = 5  # a longer wait is announced
+_GRACE_SECONDS = 0.5  # filelock can spend its first try on clearing a stale lock
 
 
 @contextmanager
@@ -40,7 +41,7 @@ def locked(target: Path, wait: bool) -> Iterator[None]:
 
 def _acquire(lock: BaseFileLock, target: Path, wait: bool, advice: str) -> None:
     with suppress(Timeout):
-        lock.acquire(timeout=_QUIET_SECONDS if wait else 0)
+        lock.acquire(timeout=_QUIET_SECONDS if wait else _GRACE_SECONDS)
         return
     if not wait:
         raise StoreError(f"another process is writing {target}. Wait for it, or choose another path.{advice}")
