@@ -48,7 +48,7 @@ def dunlap_values(
             strides[a], size = (size, size * (2 * j + 1)) if a < n - 1 else (0, 1)
         centre = size // 2
         total[:, : centre + 1] = 0
-        add_coupling(total, k, strides, one, 1, centre + 1, work)
+        add_coupling(total, k, strides, one, len(one), centre + 1, work)
         for i in range(len(orders)):
             if inside[block, i]:
                 cell = 0

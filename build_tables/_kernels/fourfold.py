@@ -37,23 +37,12 @@ def _multinomial(k: Any, weight: Any) -> None:
 
 
 @step
-def _sum_couplings(ls: Any, strides: Any, length: int, total: Any, work: Any, k: Any, weight: Any) -> int:
-    """Σ Λ!/Π k_ab! · Π (t_a - t_b)^(2 k_ab) over all k with the row sums `ls`. Returns how many limbs it has."""
-    l1, l2, l3, l4 = ls[0], ls[1], ls[2], ls[3]
-    half_sum = (l1 + l2 + l3 + l4) // 2
-    bits = 13 * half_sum // 5 + 1  # the weights sum to at most 6^Λ
-    limbs = (bits + 2 * half_sum) // BITS + 1
-    total[:limbs, :length] = 0
-    for k12 in range(l1 + 1):
-        for k13 in range(l1 - k12 + 1):
-            k14 = l1 - k12 - k13
-            k[0, 1], k[0, 2], k[0, 3] = k12, k13, k14
-            k[2, 3], k[1, 3], k[1, 2] = k12 + half_sum - l1 - l2, k13 + half_sum - l1 - l3, k14 + half_sum - l1 - l4
-            if min(k[2, 3], k[1, 3], k[1, 2]) >= 0:
-                _multinomial(k, weight[: (bits + 6) // BITS + 1])  # `scale` multiplies by up to Λ < 64 first
-                add_coupling(total, k, strides, weight, bits, length, work)
-    carry(total, limbs, 0, length)
-    return limbs
+def _complete(k: Any, l1: int, l2: int, l3: int, l4: int, k12: int, k13: int) -> bool:
+    """Fill in the coupling with these row sums and these two entries. Returns whether there is one."""
+    half_sum, k14 = (l1 + l2 + l3 + l4) // 2, l1 - k12 - k13
+    k[0, 1], k[0, 2], k[0, 3] = k12, k13, k14
+    k[2, 3], k[1, 3], k[1, 2] = k12 + half_sum - l1 - l2, k13 + half_sum - l1 - l3, k14 + half_sum - l1 - l4
+    return k[2, 3] >= 0 and k[1, 3] >= 0 and k[1, 2] >= 0
 
 
 @Kernel
@@ -74,12 +63,21 @@ def fourfold_values(
     `ratios[0]` is 1/(64 · 4π), and `ratios[1 + 2 case]` is that case's ratio, which its negative follows.
     """
     position = 0
-    for ls in quadruples:
-        l1, l2, l3, l4 = ls[0], ls[1], ls[2], ls[3]
+    for n in range(len(quadruples)):
+        l1, l2, l3, l4 = quadruples[n, 0], quadruples[n, 1], quadruples[n, 2], quadruples[n, 3]
         strides[0], strides[1] = (2 * l2 + 1) * (2 * l3 + 1), 2 * l3 + 1
-        centre = l1 * strides[0] + l2 * strides[1] + l3
-        limbs = _sum_couplings(ls, strides, centre + 1, total, work, k, weight)
-        factor = prefactor(constants, ratios, (l1, l2, l3, l4), (l1 + l2 + l3 + l4) // 2)
+        centre, half_sum = l1 * strides[0] + l2 * strides[1] + l3, (l1 + l2 + l3 + l4) // 2
+        # The integers are the coefficients of Σ Λ!/Π k_ab! · Π (t_a - t_b)^(2 k_ab), over all couplings k.
+        bits = 13 * half_sum // 5 + 1  # the weights sum to at most 6^Λ
+        limbs = (bits + 2 * half_sum) // BITS + 1
+        total[:, : centre + 1] = 0
+        for k12 in range(l1 + 1):
+            for k13 in range(l1 - k12 + 1):
+                if _complete(k, l1, l2, l3, l4, k12, k13):
+                    _multinomial(k, weight)
+                    add_coupling(total, k, strides, weight, bits, centre + 1, work)
+        carry(total, limbs, 0, centre + 1)
+        factor = prefactor(constants, ratios, (l1, l2, l3, l4), half_sum)
         for a in range(l1 + 1):
             for b in range(-l2 if a else 0, l2 + 1):
                 row = times(factor, times(norm(constants, l1, a), norm(constants, l2, b)))

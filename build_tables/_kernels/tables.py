@@ -88,7 +88,7 @@ def gaunt_values(
             l3, half_sum = l1 + l2 - 2 * h, l1 + l2 - h
             k[0, 1], k[0, 2], k[1, 2] = h, l1 - h, l2 - h
             total[:, :length] = 0
-            add_coupling(total, k, strides, one, 1, length, work)
+            add_coupling(total, k, strides, one, len(one), length, work)
             factor = prefactor(constants, scale, (l1, l2, l3), half_sum)
             factor = _times_square(factor, constants[ROOT_FACTORIAL], half_sum)
             for coupling in (h, l1 - h, l2 - h):

@@ -33,10 +33,7 @@ def peer_3j(columns):
 
 @numba.njit
 def _user_loop(view, j1, m1, j2, m2, j3, m3):
-    out = np.empty(len(j1))
-    for i in range(len(j1)):
-        out[i] = jit.wigner_3j(view, j1[i], m1[i], j2[i], m2[i], j3[i], m3[i])
-    return out
+    return np.array([jit.wigner_3j(view, j1[i], m1[i], j2[i], m2[i], j3[i], m3[i]) for i in range(len(j1))])
 
 
 def _row(report, job, call, columns, peer, target=None, label=None):
