@@ -33,6 +33,7 @@ __all__ = [
     "complex_to_real",
     "convert",
     "directions",
+    "generate",
     "get_include",
     "identify",
     "lm_index",
@@ -48,9 +49,15 @@ def get_include() -> str:
 if _typing.TYPE_CHECKING:
     from . import jit as jit
     from . import plot as plot
+    from ._generate.source import generate
 else:
 
     def __getattr__(name: str) -> object:
         if name in ("jit", "plot"):  # these import numba and Matplotlib
             return _importlib.import_module(f"{__name__}.{name}")
+        if name == "generate":
+            return _importlib.import_module(f"{__name__}._generate.source").generate
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -3,13 +3,14 @@
 import argparse
 from collections.abc import Sequence
 
-from . import export, pictures, stores, values
+from . import export, generate, pictures, stores, values
 from .options import add_store_options
 from .running import Parser, run
 
 _EXAMPLES = """examples:
   rshdb gaunt 1 -1 1 1 2 -2 --exact      one coefficient, and its closed form
   rshdb cartesian 3 3                    a solid harmonic as a polynomial
+  rshdb generate --lmax 6 -o sh.f90      harmonics for a Fortran or C program
   rshdb info full                        what a store holds, and how to cite it
 
 `rshdb COMMAND --help` has more. rshdb-build makes stores."""
@@ -20,7 +21,7 @@ def _parser() -> Parser:
     parser.add_version()
     add_store_options(parser)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (values, export, pictures, stores):
+    for module in (values, export, generate, pictures, stores):
         module.add_commands(commands)
     return parser
 

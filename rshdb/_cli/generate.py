@@ -1,0 +1,42 @@
+"""The generate command."""
+
+import sys
+from argparse import Namespace
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from .._database import open
+from .._generate.choices import LANGUAGES, PARTS
+from .files import new_file
+from .options import add_command, add_output
+
+_SUFFIXES = dict.fromkeys((".h", ".hh", ".hpp", ".hxx"), "c") | dict.fromkeys((".f90", ".f03", ".f08"), "fortran")
+
+
+def generate(options: Namespace) -> None:
+    from .._generate import source
+
+    by_suffix = _SUFFIXES.get(Path(options.output or "").suffix.lower())
+    if not (language := options.language or by_suffix):
+        raise ValueError("name a file that ends in .h or .f90 with -o, or else give --language c or --language fortran")
+    if by_suffix not in (None, language):
+        raise ValueError(f"the suffix of {options.output} is not that of --language {language}; change one of them")
+    db = open(options.store, convention=options.convention)
+    with new_file(options.output, options.force) if options.output else nullcontext(sys.stdout.buffer) as file:
+        file.write(source.generate(language, options.lmax, db=db, prefix=options.prefix, only=options.only).encode())
+
+
+def add_commands(commands: Any) -> None:
+    examples = [
+        "generate --lmax 6 --convention quantum-espresso -o sh.f90",
+        "generate --lmax 32 --only harmonics,rotations --prefix ylm -o ylm.h",
+    ]
+    parser = add_command(
+        commands, "generate", generate, "write a C header or Fortran module that stands alone", *examples
+    )
+    parser.add_argument("--lmax", type=int, required=True, help="the highest degree; products reach twice that")
+    parser.add_argument("--prefix", default="sh", help="of every name, and the name of the module; default: sh")
+    parser.add_argument("--only", metavar="PARTS", help=f"some of {','.join(PARTS)}; default: all")
+    parser.add_argument("--language", choices=LANGUAGES, type=str.lower, help="default: by the suffix, .h or .f90")
+    add_output(parser, False, "default: standard output")
