@@ -1,0 +1,65 @@
+"""The PAW examples and the manual's programs, built from the commands that they show."""
+
+import csv
+import itertools
+import re
+import shlex
+import shutil
+
+import numpy as np
+import pytest
+
+from tests import oracles
+from tests.rshdb.generate.programs import run
+from tests.support import FIXTURES, ROOT, close
+
+
+def generate(command, text, suffix):
+    (line,) = (line for line in re.findall(r"rshdb generate .*", text) if line.endswith(f"-o sh{suffix}"))
+    assert command(*shlex.split(line)) == (0, "", "")
+
+
+@pytest.mark.parametrize(("compiler", "name", "suffix"), [("gcc", "paw.c", ".h"), ("gfortran", "paw.f90", ".f90")])
+def test_paw_agrees_with_quantum_espresso_and_with_python(tmp_path, monkeypatch, command, db, compiler, name, suffix):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(ROOT / "docs" / "examples" / name, tmp_path)
+    generate(command, (tmp_path / name).read_text(), suffix)
+    lines = [line.split() for line in run(tmp_path, compiler, *["sh.f90"] * (suffix == ".f90"), name).splitlines()]
+    printed = {
+        label: np.squeeze([list(map(float, row[1:])) for row in rows])
+        for label, rows in itertools.groupby(lines, lambda row: row[0])
+    }
+
+    with (FIXTURES / "codes.csv").open() as file:
+        close(
+            printed["harmonics"],
+            [float(row["value"]) for row in csv.DictReader(file) if row["convention"] == "quantum-espresso"],
+            1e-14,
+        )
+
+    def potential(xyz):
+        return (0.5 + xyz @ [0.3, -0.5, 0.7]) ** 6
+
+    def matrix(values):
+        return (functions[:, :16].T * (weights * values)) @ functions[:, :16]
+
+    own, (xyz, weights) = db.with_convention("quantum-espresso"), oracles.grid(12)
+    functions = own.harmonics.real(xyz, 6)
+    close(printed["potential"], (weights * potential(xyz)) @ functions)
+    close(printed["matrix"], matrix(potential(xyz)))
+    close(printed["matrix"].ravel(), own.gaunt.sparse(3) @ printed["potential"])
+    # The mean of the matrices is the matrix of the mean potential, which needs no rotation matrix.
+    signs = [each for each in itertools.product((1, -1), repeat=3) if np.prod(each) == 1]
+    images = [xyz[:, order] * sign for order in itertools.permutations(range(3)) for sign in signs]
+    close(printed["symmetric"], matrix(np.mean([potential(image) for image in images], axis=0)))
+
+
+@pytest.mark.parametrize(("compiler", "language", "suffix"), [("gcc", "c", ".h"), ("gfortran", "fortran", ".f90")])
+def test_the_manuals_programs_print_what_it_says(tmp_path, monkeypatch, command, compiler, language, suffix):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs" / "generated.md").read_text()
+    generate(command, page, suffix)
+    main = tmp_path / ("main.c" if language == "c" else "main.f90")
+    main.write_text(*re.findall(rf"^```{language}\n(.*?)^```", page, re.DOTALL | re.MULTILINE))
+    printed = run(tmp_path, compiler, *["sh.f90"] * (language == "fortran"), main)
+    assert f"`{printed.strip()}`" in page
