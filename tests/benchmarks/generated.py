@@ -1,0 +1,179 @@
+"""Generated C and Fortran, built with plain -O2, against what an engine would otherwise call or write."""
+
+import ctypes
+import shutil
+import subprocess
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import sphericart
+from scipy.spatial.transform import Rotation
+
+import rshdb
+
+from .timing import agree
+
+HERE = Path(__file__).parent
+LANGUAGES = {"C": ("gcc", ".h", "generated.c"), "Fortran": ("gfortran", ".f90", "generated.f90")}
+OPTIONS = ("-O2", "-fPIC", "-fno-semantic-interposition")
+
+
+def _library(folder, name, *command):
+    subprocess.run([*command, *OPTIONS, "-shared", "-o", name], cwd=folder, check=True)
+    return ctypes.CDLL(str(folder / name))
+
+
+def _write(folder, db, language, prefix, lmax, only=None):
+    path = folder / (prefix + LANGUAGES[language][1])
+    path.write_text(rshdb.generate(language, lmax, db=db, prefix=prefix, only=only))
+    return path
+
+
+def build(report, db, folder):
+    """Our loops in each language, and the peers'."""
+    ours = {}
+    for language, (compiler, _, driver) in LANGUAGES.items():
+        files = [
+            _write(folder, db, language, "sh", report.size(10, 2), "rotations,gaunt"),
+            _write(folder, db, language, "wide", report.size(16, 2), "harmonics"),
+        ]
+        sources = [*files * (language == "Fortran"), HERE / driver]
+        ours[language] = _library(folder, f"{language}.so", compiler, "-I.", *sources)
+    home = Path(sphericart.__file__).parent
+    linking = "-I", home / "include", home / "lib" / "libsphericart.so", f"-Wl,-rpath,{home / 'lib'}"
+    return ours, _library(folder, "peers.so", "gcc", HERE / "generated_peers.c", *linking)
+
+
+def _bound(function, *arguments):
+    return partial(
+        function, *(a.ctypes.data_as(ctypes.c_void_p) if isinstance(a, np.ndarray) else a for a in arguments)
+    )
+
+
+def _rows(report, ours, name, lmax, count, given, peer, expected, read, target, suffix=""):
+    """A row for each language. `read` takes the language's results from its buffer, unless they are at its start."""
+    outs = {language: np.zeros(max(expected.size, (2 * lmax + 1) ** 3)) for language in ours}
+    calls = [
+        _bound(getattr(ours[language], name), lmax, count, given[language] if isinstance(given, dict) else given, out)
+        for language, out in outs.items()
+    ]
+    *times, theirs = report.time(*calls, peer, budget=0.25)
+    for (language, out), mine in zip(outs.items(), times, strict=True):
+        agree(read(language, out) if read else out[: expected.size], expected, 1e-12)
+        report.row(f"{language}, `{name}`, lmax {lmax}{suffix}", mine / count, theirs / count, target)
+
+
+def harmonics(report, ours, peers):
+    def read(language, out):
+        values = out[: expected.size]
+        if name == "gradients" and language == "Fortran":
+            values[size:] = values[size:].reshape(size, 3).T.ravel()
+        return values
+
+    peers.sphericart_spherical_harmonics_new.restype = ctypes.c_void_p
+    jobs = (
+        ("points", "Generated harmonics, one point at a time", 1.5, [1000]),
+        ("gradients", "Generated harmonics with gradients, one point at a time", 1.5, [1000]),
+        ("array", "Generated `harmonics_array`, per point", 1, [1000, 10**5]),
+    )
+    for name, title, target, counts in jobs:
+        report.section(title, "sphericart's C function")
+        for lmax in report.size((2, 3, 4, 6, 8, 10, 16), (2,)):
+            peer, size = (
+                ctypes.c_void_p(peers.sphericart_spherical_harmonics_new(ctypes.c_size_t(lmax))),
+                (lmax + 1) ** 2,
+            )
+            for count in report.size(counts[: 1 + (lmax in (2, 6, 10))], [10]):
+                xyz = np.random.default_rng(0).normal(size=(count, 3))
+                expected = np.empty(size * {"points": 1, "gradients": 4, "array": count}[name])
+                theirs, suffix = _bound(getattr(peers, name), peer, size, count, xyz, expected), f", {count:,} points"
+                _rows(
+                    report,
+                    ours,
+                    name,
+                    lmax,
+                    count,
+                    xyz,
+                    theirs,
+                    expected,
+                    read,
+                    target if lmax <= 10 else None,
+                    suffix * (name == "array"),
+                )
+            peers.sphericart_spherical_harmonics_delete(peer)
+
+
+def matrices(report, db, ours, peers):
+    report.section("Generated ⟨i|V|j⟩ for one V, and the way back", "a C loop over its own CSR arrays")
+    for name, target in (("to_matrix", 1.5), ("from_matrix", None)):
+        for lmax in report.size((3, 6, 10), (2,)):
+            table = db.gaunt.sparse(lmax) if name == "to_matrix" else db.gaunt.sparse(lmax).T.tocsr()
+            given, expected = np.random.default_rng(0).normal(size=table.shape[1]), np.empty(table.shape[0])
+            arrays, count = (
+                (table.indptr.astype(np.intc), table.indices.astype(np.intc), table.data),
+                10**5 // table.nnz + 1,
+            )
+            theirs = _bound(peers.rows, len(expected), count, *arrays, given, expected)
+            _rows(
+                report,
+                ours,
+                name,
+                lmax,
+                count,
+                given,
+                theirs,
+                expected,
+                None,
+                target,
+            )
+
+
+def rotations(report, db, ours):
+    def read(language, out):
+        """The last matrix."""
+        width = 2 * lmax + 1
+        start = lmax * (4 * lmax**2 - 1) // 3 if language == "C" else lmax * width**2
+        return out[start : start + width**2].reshape(width, width, order=language[0])
+
+    report.section("All matrices of one rotation from generated code", "`rotations.matrices`, per rotation")
+    turns = Rotation.random(report.size(1000, 10), random_state=0).as_matrix()
+    given = {"C": turns, "Fortran": np.ascontiguousarray(turns.swapaxes(1, 2))}
+    for lmax in report.size((2, 3, 4, 6, 8), (2,)):
+        out = db.rotations.matrices(turns, lmax)
+        theirs = partial(db.rotations.matrices, turns, lmax, out=out)
+        _rows(report, ours, "rotations", lmax, len(turns), given, theirs, out[-1][-1], read, 0.5)
+
+
+def compiling(report, db, folder):
+    """Every routine is compiled, though a C program pays only for those that it calls."""
+    report.section("Compiling a whole generated file at -O2", "the limit")
+    lmax = report.size(8, 1)
+    commands = {
+        "gcc": ["C", "gcc", "-x", "c", "-Dinline=__attribute__((used))"],
+        "clang": ["C", "clang", "-x", "c", "-Dinline=__attribute__((used))"],
+        "gfortran": ["Fortran", "gfortran"],
+    }
+    for compiler, (language, *command) in commands.items():
+        if shutil.which(compiler):
+            path, start = _write(folder, db, language, "whole", lmax), time.perf_counter()
+            subprocess.run([*command, "-O2", "-c", path], cwd=folder, check=True)
+            size = f"{path.stat().st_size / 1e6:.1f} MB"
+            report.at_most(f"{compiler}, lmax {lmax}", time.perf_counter() - start, 10, 1, size)
+
+
+def generated(report, db):
+    if not all(shutil.which(compiler) for compiler, *_ in LANGUAGES.values()):
+        print("\nThe rows for generated code need gcc and gfortran.")
+        return
+    with tempfile.TemporaryDirectory() as temporary:
+        ours, peers = build(report, db, Path(temporary))
+        harmonics(report, ours, peers)
+        matrices(report, db, ours, peers)
+        rotations(report, db, ours)
+        compiling(report, db, Path(temporary))
+
+
+GROUPS = (generated,)
