@@ -1,32 +1,21 @@
-"""Builds Dunlap's table, a task for each sorted j."""
+"""Builds Dunlap's table, a task for each run of blocks.
+
+Planning comes before any thread starts, so it handles all couplings of n centres at once, as arrays.
+"""
 
 import itertools
 import math
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from rshdb._arguments import Array
 from rshdb._limits import Limits
-from rshdb._tables.dunlap import layout as layout
+from rshdb._tables.dunlap import layout
 
-from .plan import Piece, Plan, Task
+from .plan import Piece, Plan, Task, runs
 
-
-def integer_block(k: Array) -> Array:
-    """I(k,m): the coefficients of Π (t_a - t_b)^(2 k_ab) at t_n = 1. The caller rules out overflow."""
-    shape = (2 * k.sum(axis=1)[:-1] + 1).tolist()
-    strides = [math.prod(shape[a + 1 :]) for a in range(len(shape))] + [0]  # t_a = x^stride
-    polynomial, shift = np.ones(1, np.int64), 0
-    for a, b in reversed(list(itertools.combinations(range(len(k)), 2))):
-        distance = strides[a] - strides[b]
-        shift += 2 * int(k[a, b]) * strides[b]
-        for _ in range(2 * k[a, b]):
-            previous, polynomial = polynomial, np.concatenate([polynomial, np.zeros(distance, np.int64)])
-            polynomial[distance:] -= previous
-    block = np.zeros(math.prod(shape), np.int64)
-    block[shift : shift + len(polynomial)] = polynomial
-    return block.reshape(shape)
+_COMPARED = 2**19  # pairs of a block and a cell at a time
 
 
 def plan(limits: Limits) -> Plan:
@@ -34,45 +23,86 @@ def plan(limits: Limits) -> Plan:
     entries = []
     word = position = 0
     for n, limit in zip(layout.CENTRES, limits.dunlap, strict=True):
-        for j in sorted(itertools.combinations_with_replacement(range(limit + 1), n), key=lambda j: j[::-1]):
-            if sum(j) % 2 or 2 * j[-1] > sum(j):
-                continue
-            stored, members = _classes(j)
-            words = -(-(math.prod(2 * l + 1 for l in j[:-1]) // 2 + 1) // 32)
-            members[:, 1] = 32 * (word + words * members[:, 1])
-            entries.append(members)
-            tasks.append(partial(_blocks, stored, word, position))
-            word += words * len(stored)
-            position += sum(int(_half(layout.within_bounds(k)).sum()) for k in stored)
+        ks = _couplings(n, limit)
+        keys, lowest, centres = _classes(ks)
+        stored, stored_keys = ks[keys == lowest].astype(np.int64), keys[keys == lowest]
+        words = np.cumsum([word, *(np.prod(2 * stored.sum(axis=2)[:, :-1] + 1, axis=1) // 64 + 1)])
+        by_key = np.argsort(stored_keys)
+        entries.append(
+            np.column_stack([keys, 32 * words[by_key[np.searchsorted(stored_keys[by_key], lowest)]], centres])
+        )
+        for run in runs(len(_orders(n, limit)) * np.arange(len(stored)), _COMPARED):
+            count = np.count_nonzero(_inside(stored[run], limit))
+            tasks.append(partial(_blocks, stored[run], limit, range(words[run.start], words[run.stop]), position))
+            position += int(count)
+        word = int(words[-1])
     members = np.concatenate(entries)
-    lengths = {
-        "dunlap_index": 3 * _slots(len(members)),
-        "dunlap_mask": 2 * word,
-        "dunlap_values": position,
-    }
+    lengths = {"dunlap_index": 3 * _slots(len(members)), "dunlap_mask": 2 * word, "dunlap_values": position}
     return Plan(lengths, [partial(_index, members), *tasks])
 
 
-def _classes(j: tuple[int, ...]) -> tuple[Array, Array]:
-    """The couplings that are stored, and (key, which stored one, centres) for every coupling.
+def _couplings(n: int, limit: int) -> Array:
+    """Every k whose row sums j rise and are within the limit, in order of j from the last, and then of k."""
+    j, pairs = np.zeros((n, 1), np.int8), np.zeros((0, 1), np.int8)
+    for a, b in itertools.combinations(range(n), 2):
+        fits = np.maximum(j[a], j[b])[:, None] + np.arange(limit + 1, dtype=np.int8) <= limit
+        parents, k = np.nonzero(fits)
+        j, pairs = j.take(parents, axis=1), np.vstack([pairs.take(parents, axis=1), k.astype(np.int8)])
+        j[[a, b]] += pairs[-1]
+        if b == n - 1 and a:  # the row a is whole
+            rising = j[a] >= j[a - 1]
+            j, pairs = j[:, rising], pairs[:, rising]
+    order = np.lexsort(j)
+    return _matrices(pairs[:, order[j[-1, order] >= j[-2, order]]].T, n)
 
-    Of the couplings that renumbering centres of equal j turns into each other, the one with the lowest key is
-    stored.
+
+def _matrices(pairs: Array, n: int) -> Array:
+    """From upper triangles, row by row."""
+    ks, (a, b) = np.zeros((len(pairs), n, n), pairs.dtype), np.triu_indices(n, 1)
+    ks[:, a, b] = ks[:, b, a] = pairs
+    return ks
+
+
+def _classes(ks: Array) -> tuple[Array, Array, Array]:
+    """For each coupling: its key, the lowest that renumbering centres of equal j gives, and the order that gives it.
+
+    The coupling with that lowest key is the one that is stored. A key is linear in k, and exact as a float.
     """
-    n, ks = len(j), layout.couplings(j)
+    n, j = ks.shape[1], ks.sum(axis=2)
+    pairs = ks[:, *np.triu_indices(n, 1)].astype(np.float64)
+    permutations = np.array(list(itertools.permutations(range(n))))
+    orders = permutations @ 8 ** np.arange(n)
+    units = _matrices(np.eye(pairs.shape[1], dtype=np.int64), n).transpose(1, 2, 0)
+    weights = (layout.key(units, n, orders) - n).T.astype(np.float64)
     # Centres with j = 0 are coupled to nothing, so renumbering them changes nothing.
-    groups = [list(group) for _, group in itertools.groupby(range(n), key=lambda a: j[a] or -1 - a)]
-    symmetries = [sum(parts, ()) for parts in itertools.product(*map(itertools.permutations, groups))]
-    orders = np.array(symmetries) @ 8 ** np.arange(n)
-    columns = np.ascontiguousarray(ks.transpose(1, 2, 0))
-    keys = np.array([layout.key(columns, n, int(order)) for order in orders])
-    own, lowest = keys[0], keys.min(axis=0)
-    stored = own == lowest
-    return ks[stored], np.column_stack([own, np.searchsorted(own[stored], lowest), orders[keys.argmin(axis=0)]])
+    alike = (j[:, 1:] == j[:, :-1]) & (j[:, 1:] > 0)
+    patterns, (lowest, centres) = alike @ 2 ** np.arange(n - 1), np.empty((2, len(ks)), np.int64)
+    for pattern in set(patterns.tolist()):
+        rows = np.flatnonzero(patterns == pattern)
+        groups = np.cumsum([0, *~alike[rows[0]]])
+        symmetries = (groups[permutations] == groups).all(axis=1)
+        keys = pairs[rows] @ weights[:, symmetries]
+        lowest[rows], centres[rows] = keys.min(axis=1) + n, orders[symmetries][keys.argmin(axis=1)]
+    return (pairs @ weights[:, 0]).astype(np.int64) + n, lowest, centres
 
 
-def _half(block: Array) -> Array:
-    return block.ravel()[block.size // 2 :]
+@cache
+def _orders(n: int, limit: int) -> Array:
+    """The n orders of the numbered cells of the largest block, in turn. Any other block has some of them."""
+    cells = np.stack(np.broadcast_arrays(*layout.orders([limit] * n, np.int64)), axis=-1).reshape(-1, n)
+    half = cells[len(cells) // 2 :]
+    return half[abs(half[:, -1]) <= limit]
+
+
+def _inside(ks: Array, limit: int) -> Array:
+    """For each coupling and each of `_orders`, whether |m_a| ≤ j_a and |m_a + m_b| ≤ j_a + j_b - 2 k_ab."""
+    n, j = ks.shape[1], ks.sum(axis=2)
+    m, (a, b) = _orders(n, limit).T.astype(np.int8, order="C"), np.triu_indices(n, 1)
+    bounds = np.hstack([j, j[:, a] + j[:, b] - 2 * ks[:, a, b]]).astype(np.int8)
+    inside = np.ones((len(ks), m.shape[1]), bool)
+    for bound, sums in zip(bounds.T, abs(np.vstack([m, m[a] + m[b]])), strict=True):
+        inside &= sums <= bound[:, None]
+    return inside
 
 
 def _slots(count: int) -> int:
@@ -81,16 +111,21 @@ def _slots(count: int) -> int:
 
 
 def _index(members: Array) -> list[Piece]:
+    from .._kernels.dunlap_table import insert
+
     index = np.full((_slots(len(members)), 3), layout.EMPTY, np.int64)
-    for member in members.tolist():
-        index[layout.probe(index, member[0])] = member
+    insert(members, index)
     return [Piece("dunlap_index", 0, index)]
 
 
-def _blocks(ks: Array, word: int, position: int) -> list[Piece]:
-    inside = np.array([_half(layout.within_bounds(k)) for k in ks])
-    values = np.concatenate([_half(integer_block(k))[cells] for k, cells in zip(ks, inside, strict=True)])
-    bits = np.pad(inside, [(0, 0), (0, -inside.shape[1] % 32)]).reshape(-1, 32)
-    counts = bits.sum(axis=1)
-    mask = np.column_stack([np.packbits(bits, 1, "little").view("<u4"), position + counts.cumsum() - counts])
-    return [Piece("dunlap_mask", 2 * word, mask), Piece("dunlap_values", position, values)]
+def _blocks(ks: Array, limit: int, words: range, position: int) -> list[Piece]:
+    from .._kernels.dunlap_table import dunlap_values
+
+    n, inside, size = ks.shape[1], _inside(ks, limit), (2 * limit + 1) ** (ks.shape[1] - 1)
+    total, work = np.empty((2, size), np.int64), np.empty((2, 2, 3 * size), np.int64)
+    k, strides, one = np.empty((n, n), np.int64), np.empty(n, np.int64), np.ones(1, np.int64)
+    bits, values = np.zeros(len(words), np.int64), np.empty(np.count_nonzero(inside), np.int64)
+    dunlap_values(ks, _orders(n, limit), inside, total, work, k, strides, one, bits, values)
+    counts = np.unpackbits(bits.view(np.uint8)).reshape(-1, 64).sum(axis=1, dtype=np.int64)
+    mask = np.column_stack([bits, position + counts.cumsum() - counts])
+    return [Piece("dunlap_mask", 2 * words.start, mask), Piece("dunlap_values", position, values)]

@@ -22,41 +22,45 @@ CENTRES = (3, 4, 5, 6)
 LARGEST = (21, 12, 8, 5)
 RADIX = (0, 0, 0, 32, 16, 16, 8)  # by number of centres; each exceeds the largest limit
 EMPTY = 0  # the key of an unused entry
+_MOST_LISTED = 10**8  # numbers in a list of couplings
+_DIVIDED = 2**18  # numbers that are divided at a time
 
 
 def couplings(j: tuple[int, ...]) -> Array:
-    """Every symmetric k ≥ 0 with a zero diagonal and row sums j, in lexicographic order: (count, n, n)."""
+    """Every symmetric k ≥ 0 with a zero diagonal and row sums j, in lexicographic order: (count, n, n).
+
+    Row sums can be met if their total is even and none is more than half of it. Each entry is given only the values
+    that keep this true, so no step holds more candidates than there are couplings.
+    """
     n = len(j)
-    left = np.array([j], np.int64)
-    found = np.zeros((1, n, n), np.int64)
+    if sum(j) % 2 or 2 * max(j) > sum(j):
+        return np.zeros((0, n, n), np.int64)
+    left, steps = np.array(j, np.int64)[:, None], []
     for a, b in itertools.combinations(range(n), 2):
-        # Centre a must get rid of what the centres after b cannot take.
-        lowest = np.maximum(0, left[:, a] - left[:, b + 1 :].sum(axis=1))
-        counts = np.maximum(0, np.minimum(left[:, a], left[:, b]) - lowest + 1)
-        if counts.sum(dtype=np.float64) * n * n > 1e8:
-            raise ValueError(f"j={j} has too many couplings to list; use lower j")
-        parent = np.repeat(np.arange(len(left)), counts)
-        k = lowest[parent] + np.arange(len(parent)) - (counts.cumsum() - counts)[parent]
-        left, found = left[parent], found[parent]
-        found[:, a, b] = found[:, b, a] = k
-        left[:, [a, b]] -= k[:, None]
-    return found[~left.any(axis=1)]
+        # What each centre from b on must take from a, to be at most half of what is left once a has none.
+        musts = np.maximum(0, left[b:] - (left[a + 1 :].sum(axis=0) - left[a]) // 2)
+        k = np.maximum(musts[0], left[a] - left[b + 1 :].sum(axis=0))
+        counts = np.minimum(left[b], left[a] - musts[1:].sum(axis=0)) - k + 1
+        total, parents = int(counts.sum()), None
+        if total * n * n > _MOST_LISTED:
+            raise ValueError(f"j={j} has too many couplings to list, over {_MOST_LISTED // n**2:,}; use lower j")
+        if total > len(counts):
+            parents = np.repeat(np.arange(len(counts)), counts)
+            left, k = left.take(parents, axis=1), np.arange(total) + (k + counts - counts.cumsum())[parents]
+        left[a] -= k
+        left[b] -= k
+        steps.append((a, b, k, parents))
+    found, chosen = np.zeros((left.shape[1], n, n), np.int64), np.arange(left.shape[1])
+    for a, b, k, parents in reversed(steps):
+        found[:, a, b] = found[:, b, a] = k[chosen]
+        chosen = chosen if parents is None else parents[chosen]
+    return found
 
 
-def orders(j: list[int], dtype: type = np.int16) -> list[Any]:
+def orders(j: list[int], dtype: type) -> list[Any]:
     """All n orders of a block's cells, as arrays that broadcast to its shape."""
     free: tuple[Any, ...] = np.ix_(*(np.arange(-l, l + 1).astype(dtype) for l in j[:-1]))
     return [*free, -sum(free)]
-
-
-def within_bounds(k: Array) -> Array:
-    """For each cell of a block, whether |m_n| ≤ j_n and |m_a + m_b| ≤ j_a + j_b - 2 k_ab."""
-    j = k.sum(axis=1).tolist()
-    m = orders(j)
-    inside = abs(m[-1]) <= j[-1]
-    for a, b in itertools.combinations(range(len(j)), 2):
-        inside &= abs(m[a] + m[b]) <= j[a] + j[b] - 2 * int(k[a, b])
-    return inside
 
 
 def denominator(k: Array) -> int:
@@ -65,12 +69,18 @@ def denominator(k: Array) -> int:
     return (-2) ** sum(pairs) * math.prod(map(math.factorial, pairs))
 
 
-def divide(integers: Array, k: Array) -> Array:
-    """V from I, correctly rounded."""
-    divisor = denominator(k)
-    if float(divisor) == divisor and abs(integers).max() <= 2**53:
-        return integers / float(divisor) + 0.0
-    return (integers.astype(object) / divisor).astype(np.float64) + 0.0
+def divide(integers: Array, k: Array, out: Array | None = None) -> Array:
+    """V from I, correctly rounded. `out` is C-contiguous, and may be the integers' own memory."""
+    divisor, out = denominator(k), np.empty(integers.shape) if out is None else out
+    exact = 2**53 if float(divisor) == divisor else 0  # up to here, one division of floats will do
+    sources, targets = integers.reshape(-1), out.reshape(-1)
+    for start in range(0, len(sources), _DIVIDED):
+        part = sources[start : start + _DIVIDED]
+        values, long = part / float(divisor), abs(part) > exact
+        if long.any():
+            values[long] = part[long].astype(object) / divisor
+        np.add(values, 0.0, out=targets[start : start + _DIVIDED])
+    return out
 
 
 def row_sum(k: Any, n: int, a: int) -> int:

@@ -186,3 +186,29 @@ def test_refusals(db):
     assert db.dunlap.value(k, [1, 1, 0]) == 0
     with pytest.raises(rshdb.TableLimitError, match="--dunlap 6/5/2/2.*dunlap_block"):
         db.dunlap.block(build_tables.dunlap_couplings([5, 5, 1, 1])[0])
+
+
+def test_a_coupling_in_any_form_gives_one_value_and_a_near_miss_of_a_known_one_is_refused(db):
+    k, m = np.array([[0, 2, 1, 0], [2, 0, 0, 1], [1, 0, 0, 1], [0, 1, 1, 0]]), [1, -2, 0, 1]
+    expected = float(direct_sum(k)[tuple(m)])
+    for form in (k, k.tolist(), k.astype(np.uint8), k.astype(float), np.asfortranarray(k), map(tuple, k), list(k)):
+        assert db.dunlap.value(form, m) == db.dunlap.value(k, np.float32(m)) == expected != 0
+    moved = k + [[0, 1, -1, 0], [0, 0, 0, 0], [0, -1, 1, 0], [0, 0, 0, 0]]
+    diagonal = k + [[1, -1, 0, 0], [-1, 1, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]]
+    for bad in (
+        k.reshape(2, 8),
+        k.reshape(2, 8).tolist(),
+        k.ravel(),
+        k[None],
+        moved,
+        diagonal,
+        k - 256 * (k == 2),
+        [],
+        3,
+    ):
+        with pytest.raises(ValueError, match="k must be"):
+            db.dunlap.value(bad, m)
+    with pytest.raises(rshdb.TableLimitError):
+        db.dunlap.value(k + 256 * (k == 2), m)
+    with pytest.raises(ValueError, match="masked"):
+        db.dunlap.value(np.ma.masked_equal(k, 2), m)

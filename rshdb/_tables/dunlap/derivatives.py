@@ -1,0 +1,139 @@
+"""`derivative_block` and `derivative`: their checks, and the plan that the kernel follows for one list of degrees."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from ... import _arguments as check
+from ..._arguments import Array
+from ..._compute import batches
+from ..._compute.batches import Method
+from ..._compute.batches import evaluate as evaluate
+from ..._compute.vectors import LANES
+from ..._conventions import shells
+from ..._conventions.convention import Convention
+from ..._store.store import Store
+from . import contraction, shifts
+from .core import Core
+from .reader import check_limit
+
+LARGEST = 100  # Dunlap's unnormalised harmonics underflow soon after
+# By number of centres, the largest Π (j+1). The core grows as its square, times the couplings of one j.
+_LARGEST_CORE = {4: 10_000, 5: 8_000, 6: 6_400}
+
+
+def reaches(store: Store, ls: tuple[int, ...]) -> tuple[int, ...]:
+    """The largest j of each centre, sorted. Degrees that are past a limit are refused."""
+    j = [min(l, sum(ls) - l) for l in ls]
+    check_limit(store, j)
+    if max(ls) > LARGEST:
+        raise ValueError(f"Dunlap's unnormalised harmonics underflow at the degree {max(ls)}; keep to {LARGEST}")
+    size, most = math.prod(l + 1 for l in j), _LARGEST_CORE.get(len(j), math.inf)
+    if size > most:
+        raise ValueError(
+            f"the derivative of the degrees {ls} has too many terms: for {len(j)} centres the product of all j+1 must "
+            f"be at most {most:,}, but is {size:,}; use lower degrees"
+        )
+    return tuple(sorted(j))
+
+
+def method(ls: tuple[int, ...], core: Core, convention: Convention | None, real: type) -> Method:
+    """With no convention, a block is over the real and imaginary parts of Dunlap's own harmonics, by rising m."""
+    if convention is not None:
+        shells.check_product(convention, ls)
+        if real is np.float32:
+            sizes = [abs(shells.factors(convention, l)) for l in ls]
+            shells.check_float32_factors(np.prod([[size.min(), size.max()] for size in sizes], axis=0))
+    plan, room = _plan(ls, core, convention)
+    core = core._replace(columns=core.columns * (LANES * (2 * max(ls) + 1)))  # as places in the dense matrix
+    return Method(contraction.blocks, real, ["vectors", "alpha"], [tuple(2 * l + 1 for l in ls)], room, (plan, core))
+
+
+def _plan(ls: tuple[int, ...], core: Core, convention: Convention | None) -> tuple[contraction.Plan, int]:
+    """The plan, and how many vectors it needs."""
+    n, order = len(ls), sorted(range(len(ls)), key=ls.__getitem__)  # low degrees first make the fewest products
+    degrees = sorted(ls)
+    j = [min(l, sum(ls) - l) for l in degrees]
+    shape, rows = [2 * l + 1 for l in degrees], [(reach + 1) ** 2 for reach in j]
+    size, widths = math.prod(shape), [math.prod(shape[i + 1 :]) for i in range(n)]
+    pairs = [(a * n + b, b * n + a) for a, b in itertools.combinations(order, 2)]
+    places = np.arange(size).reshape(shape).transpose(np.argsort(order)).ravel()
+    places = places[: 0 if (np.diff(places) == 1).all() else size]
+    ends = [0]
+
+    def reserve(count: int) -> int:
+        ends.append(ends[-1] + int(count))
+        return ends[-2]
+
+    terms, weights, counts, sources = [], [], [np.zeros(1)], []
+    for i in range(n):
+        matrix = shifts.shift(degrees[i], j[i], convention)
+        if i < n - 1:
+            used = matrix.weights[0] != 0
+            entries = reserve(used.sum()) + used.cumsum().reshape(used.shape) - 1
+            counts.append(used.sum(axis=1))
+            sources.append(LANES * widths[i] * used.nonzero()[1])
+        else:
+            entries = reserve(rows[i] * shape[i]) + np.arange(rows[i] * shape[i]).reshape(rows[i], shape[i]).T
+        for source, weight in zip(matrix.sources, matrix.weights, strict=True):
+            terms.append(LANES * np.column_stack([entries[weight != 0], source[weight != 0]]))
+            weights.append(weight[weight != 0])
+    dense, bounds = ends[-2], [0, *itertools.accumulate(map(len, terms))]
+    centres = np.zeros((n + 1, contraction.PART + 1), np.int64)
+    plan = contraction.Plan(
+        centres=centres,
+        pairs=_integers(pairs),
+        recurrence=shifts.recurrence(degrees[-1], scaled=convention is not None),
+        terms=_integers(np.concatenate(terms)),
+        weights=np.concatenate(weights),
+        starts=_integers(np.concatenate(counts).cumsum()),
+        sources=_integers(np.concatenate(sources)),
+        places=_integers(places),
+        dense=dense,
+        harmonics=reserve((degrees[-1] + 1) ** 2),
+        powers=reserve(len(pairs) * (j[-2] + 1)),
+        couplings=reserve(len(core.powers)),
+        sums=reserve(np.diff(core.starts[:: rows[-2]]).max()),
+        block=reserve(size + len(places)),
+    )
+    axes = (0, 1, 2) if convention is None else shells.axes(convention)
+    centres[:n, [contraction.X, contraction.Y, contraction.Z]] = np.add.outer([3 * i for i in order], axes)
+    centres[:n, contraction.DEGREE], centres[:n, contraction.ROWS] = degrees, rows
+    centres[:, contraction.FIRST], centres[:n, contraction.SECOND] = bounds[::2], bounds[1::2]
+    centres[1:, contraction.START], centres[:n, contraction.WIDTH] = np.cumsum(shape), widths
+    centres[: n - 1, contraction.PART] = [reserve(rows[i] * widths[i]) for i in range(n - 1)]
+    return plan, ends[-1]
+
+
+def _integers(values: Any) -> Array:
+    return np.array(values, np.int64, order="C")
+
+
+def gaussians(n: int, vectors: Any, alpha: Any) -> tuple[Array, Array]:
+    """The checked vectors (..., 3n) and alpha (..., n²)."""
+    points, exponents = check.numbers(vectors, "vectors"), check.numbers(alpha, "alpha")
+    if points.shape[-2:] != (n, 3) or exponents.shape[-2:] != (n, n):
+        raise ValueError(
+            f"for {n} centres, vectors and alpha must have the shapes (..., {n}, 3) and (..., {n}, {n}), not "
+            f"{points.shape} and {exponents.shape}"
+        )
+    shape, real = exponents.shape[:-2], check.float_type(exponents)
+    exponents = exponents.reshape(*shape, n * n)
+
+    def require_symmetry(start: int, stop: int, rows: Array) -> None:
+        if not contraction.symmetric[real](rows, n, 1e-9 if real is np.float64 else 1e-5):
+            raise ValueError("alpha must be symmetric: give both alpha[i, j] and alpha[j, i]")
+
+    batches.run(require_symmetry, [batches.operand(exponents, shape, real)], math.prod(shape), n * n, 1)
+    return points.reshape(*points.shape[:-2], 3 * n), exponents
+
+
+def complex_values(block: Array, orders: Array) -> Array:
+    """From a block over real and imaginary parts, the values at the orders (..., n) of Dunlap's complex harmonics."""
+    for _ in range(block.ndim):  # each turn does the first axis, and makes it the last
+        l = len(block) // 2
+        m, parts = np.arange(-l, l + 1), np.moveaxis(block, 0, -1)
+        block = np.where(m < 0, (-1.0) ** m, 1) * (parts[..., l + abs(m)] + 1j * np.sign(m) * parts[..., l - abs(m)])
+    return block[tuple(orders[..., i] + size // 2 for i, size in enumerate(block.shape))]
