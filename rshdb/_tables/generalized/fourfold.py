@@ -1,30 +1,134 @@
-"""Four-fold integrals: one, or a block. `factors` is by standard flat index."""
+"""Four-fold integrals: one, many, or a block. `factors` is by standard flat index.
 
-from typing import Any
+Finding a value is arithmetic with no branch, which the compiler does for several rows at once, and then three reads.
+A value that a rule makes zero is read too, at a harmless place.
+"""
+
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._compute.arrays import Ints, OutFloats
+from ..._compute.arrays import Ints, Ints2, OutFloats
 from ..._compute.compile import Kernel, share, step
+from ..._compute.pointers import at
+from ..._compute.vectors import on_stack
 from ..gaunt.layout import product_orders
-from ..indices import factor
-from ..positions import ZERO
+from ..indices import factor, possible
 from . import layout
+from .kinds import BRA_KET, LARGEST, REAL
+from .layout import HALF
 from .view import GeneralizedGauntView
 
-share(layout.by_degree, layout.locate, layout.real_value, product_orders)
+share(layout.cancelling, layout.place, layout.real_share, product_orders)
+
+_RUN = 64  # rows that are found before any is read
+_NUMBERS = 4 * _RUN
+
+
+class _Place(NamedTuple):
+    entry: int  # of the flat index
+    row: int
+    column: int
+    share: float  # of the stored value; NaN for an impossible harmonic, or past the table
+
+
+@step
+def _sort(p: int, q: int) -> tuple[int, int]:
+    return min(p, q), max(p, q)
+
+
+@step
+def _by_degree(ls: Any, ms: Any) -> tuple[Any, Any]:
+    """Four harmonics, sorted as the numbers l 2^32 + m."""
+    p, q = _sort((ls[0] << 32) + ms[0], (ls[1] << 32) + ms[1])
+    r, s = _sort((ls[2] << 32) + ms[2], (ls[3] << 32) + ms[3])
+    (p, r), (q, s) = _sort(p, r), _sort(q, s)
+    q, r = _sort(q, r)
+    a, b, c, d = p << 32 >> 32, q << 32 >> 32, r << 32 >> 32, s << 32 >> 32
+    return (p - a >> 32, q - b >> 32, r - c >> 32, s - d >> 32), (a, b, c, d)
+
+
+@step
+def _find(view: GeneralizedGauntView, ls: Any, ms: Any, kind: int) -> _Place:
+    (l1, l2, l3, l4), (m1, m2, m3, m4) = _by_degree(ls, ms)
+    fine = possible(ls[0], ms[0], LARGEST) & possible(ls[1], ms[1], LARGEST) & (l3 <= view.lmax)
+    fine &= possible(ls[2], ms[2], LARGEST) & possible(ls[3], ms[3], LARGEST)
+    choices, excess = layout.cancelling(abs(m1), abs(m2), abs(m3), abs(m4)), l1 + l2 + l3 - l4
+    allowed = fine & (excess >= 0) & (excess & 1 == 0) & (choices != 0)
+    if kind == REAL:
+        part = layout.real_share(m1, m2, m3, m4, choices)
+    else:
+        conjugated = ms[0] if kind == BRA_KET else 0
+        part = (m1 + m2 + m3 + m4 == 2 * conjugated) * (1.0 - 2 * (conjugated & 1))
+    side = len(view.starts)
+    entry = ((l3 * side + l2) * side + l1) * side + (excess >> 1)
+    row, column = layout.place(l2, abs(m1), abs(m2), abs(m3), choices)
+    return _Place(entry & -allowed, row & -allowed, column & -allowed, part if allowed else 0.0 if fine else np.nan)
+
+
+@step
+def _read(view: GeneralizedGauntView, place: _Place, kind: int) -> float:
+    """The standard integral, or NaN if the index is damaged."""
+    row = at(view.starts, place.entry)[0] + place.row
+    if np.uint64(row) >= np.uint64(len(view.rows)):
+        return np.nan
+    found = at(view.rows, row)[0] + place.column
+    if np.uint64(found) >= np.uint64(min(len(view.real), len(view.complex))):
+        return np.nan
+    values = at(view.real, 0) if (kind == REAL) & (place.share != HALF) else at(view.complex, 0)
+    return place.share * values[found]
 
 
 @step
 def value(view: GeneralizedGauntView, ls: Any, ms: Any) -> float:
-    """The real integral of four possible harmonics, or NaN past the table."""
-    found = layout.locate(view.starts, view.rows, view.lmax, ls, ms)
-    if not 0 <= found < min(len(view.real), len(view.complex)):
-        return 0.0 if found == ZERO else np.nan
+    """The real integral, or NaN for an impossible harmonic, for a degree past LARGEST, or past the table."""
+    place = _find(view, ls, ms, REAL)
+    if not abs(place.share) > 0:
+        return place.share
     weight = 1.0
     for n in range(4):
         weight *= factor(view.factors, ls[n], ms[n])
-    return weight * layout.real_value(view.real[found], view.complex[found], ms) + 0.0
+    return weight * _read(view, place, REAL) + 0.0
+
+
+@step
+def _rows(rows: Any, spare: Any) -> tuple[Any, int]:
+    """A pointer to rows of four, and the stride from run to run. A single row is repeated to fill a run."""
+    if len(rows) > 1:
+        return at(rows, 0), 4
+    for n in range(_NUMBERS):
+        spare[n] = rows[0, n % 4]
+    return spare, 0
+
+
+@Kernel
+def lookup(
+    ls: Ints2, ms: Ints2, out: OutFloats, start: int, kind: int, weighted: bool, view: GeneralizedGauntView
+) -> int:
+    """From the row `start` up to the first that it cannot serve, whose number it returns."""
+    (degrees, l_stride), (orders, m_stride) = _rows(ls, on_stack(_NUMBERS, start)), _rows(ms, on_stack(_NUMBERS, start))
+    entries, rows, columns, shares = (
+        on_stack(_RUN, start),
+        on_stack(_RUN, start),
+        on_stack(_RUN, start),
+        on_stack(_RUN, 0.0),
+    )
+    for first in range(start, len(out), _RUN):
+        count, l, m = min(_RUN, len(out) - first), at(degrees, first * l_stride), at(orders, first * m_stride)
+        for i in range(count):
+            entries[i], rows[i], columns[i], shares[i] = _find(view, at(l, 4 * i), at(m, 4 * i), kind)
+        for i in range(count):
+            result = _read(view, _Place(entries[i], rows[i], columns[i], shares[i]), kind)
+            if weighted:
+                weight, used = 1.0, -(abs(result) > 0)
+                for n in range(4 * i, 4 * i + 4):
+                    weight *= at(view.factors, l[n] * (l[n] + 1) + m[n] & used)[0]
+                result *= weight
+            if math.isnan(result):
+                return first + i
+            at(out, first)[i] = result + 0.0
+    return len(out)
 
 
 @Kernel

@@ -6,6 +6,7 @@ from ..._compute.compile import public
 from ..._compute.guards import whole
 from ..indices import HUGE, possible
 from . import fourfold
+from .kinds import LARGEST
 from .view import GeneralizedGauntView
 
 
@@ -18,4 +19,10 @@ def generalized_gaunt(
     for n in range(4):
         if not possible(ls[n], ms[n], HUGE):
             return np.nan
+    if max(ls) > LARGEST:  # one such factor is orthogonal to the others, and two are past the view
+        return (
+            0.0
+            if (ls[0] > view.lmax) + (ls[1] > view.lmax) + (ls[2] > view.lmax) + (ls[3] > view.lmax) == 1
+            else np.nan
+        )
     return fourfold.value(view, ls, ms)

@@ -10,12 +10,13 @@ the position. `generalized_real` holds ∫ S(l1,a) S(l2,|b|) S(l3,|c|) S(l4,|a+b
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from ..._arguments import Array
-from ..positions import OUTSIDE, ZERO
+
+HALF = 0.5
+_ALL_EQUAL = 0b01101000  # what `cancelling` gives for four equal magnitudes, and for no others
 
 
 def index_shape(limit: int) -> tuple[int, int, int, int]:
@@ -53,51 +54,28 @@ def make_index(limit: int) -> tuple[Array, Array, int]:
     return index, np.concatenate(rows), size
 
 
-def by_degree(first: tuple[int, int], second: tuple[int, int]) -> tuple[tuple[int, int], tuple[int, int]]:
-    return (second, first) if first[0] > second[0] else (first, second)
+def cancelling(a: int, b: int, c: int, d: int) -> int:
+    """Which of a ± b ± c ± d are zero, as bits. A minus sign on b, c or d adds 4, 2 or 1 to the number of the bit."""
+    p, q, r, s = a + b, a - b, c + d, c - d
+    plus = (p == -r) | (p == -s) << 1 | (p == s) << 2 | (p == r) << 3
+    return plus | (q == -r) << 4 | (q == -s) << 5 | (q == s) << 6 | (q == r) << 7
 
 
-def locate(index: Any, rows: Any, limit: int, ls: Any, ms: Any) -> int:
-    """The position for four harmonics, whatever the signs of their orders, or ZERO or OUTSIDE."""
-    p, q = by_degree((ls[0], abs(ms[0])), (ls[1], abs(ms[1])))
-    r, s = by_degree((ls[2], abs(ms[2])), (ls[3], abs(ms[3])))
-    p, r = by_degree(p, r)
-    q, s = by_degree(q, s)
-    q, r = by_degree(q, r)
-    (l1, a), (l2, b), (l3, c), (l4, d) = p, q, r, s
-    if l3 > limit:
-        return OUTSIDE
-    excess = l1 + l2 + l3 - l4
-    if excess < 0 or excess & 1:
-        return ZERO
-    if abs(a + b + c) != d and abs(a + b - c) != d:
-        b = -b
-    if abs(a + b + c) != d:
-        c = -c
-    if abs(a + b + c) != d:
-        return ZERO
-    row = index[l3, l2, l1, excess >> 1] + a * (2 * l2 + 1) + b
-    return rows[row] + c if 0 <= row < len(rows) else OUTSIDE
+def place(l2: int, a: int, b: int, c: int, choices: int) -> tuple[int, int]:
+    """For magnitudes that the `choices` cancel: the row, counted from that of a = b = 0, and c with its sign."""
+    minus = choices & 0x0F == 0
+    return a * (2 * l2 + 1) + (-b if minus else b), c if choices & (0x30 if minus else 0x03) else -c
 
 
-def real_value(real: float, complex_: float, ms: Any) -> float:
-    """The real integral with the orders `ms`, from the two values stored at its position.
+def real_share(m1: int, m2: int, m3: int, m4: int, choices: int) -> float:
+    """The real integral with these orders over the stored real value, or HALF for half of the complex one.
 
     Written as exponentials, the factors leave one term for each choice of signs that cancels the orders.
     Sines weigh those terms with signs, which gives 0 or ±1 times the stored all-cosine value. The one
     exception, cos² sin² at four equal |m|, is a third of it, and exactly half of the complex value.
     """
-    sines = (ms[0] < 0) + (ms[1] < 0) + (ms[2] < 0) + (ms[3] < 0)
-    terms = total = 0
-    for choice in range(8):
-        frequency, weight = abs(ms[3]), -1 if sines == 2 else 1
-        for i in range(3):
-            sign = 1 - 2 * (choice >> i & 1)
-            frequency += sign * abs(ms[i])
-            weight *= sign if ms[i] < 0 else 1
-        if frequency == 0:
-            terms += 1
-            total += weight
-    if sines & 1 or total == 0:
-        return 0.0
-    return real * (total // terms) + 0.0 if abs(total) == terms else 0.5 * complex_
+    s1, s2, s3, s4 = m1 >> 63, m2 >> 63, m3 >> 63, m4 >> 63  # all bits for a sine
+    two = -(s1 + s2 + s3 + s4 == -2)
+    minus = choices & (0xF0 & s2 ^ 0xCC & s3 ^ 0xAA & s4 ^ two)  # the terms that are negative
+    share = (minus == 0) - (minus == choices) & ~(s1 ^ s2 ^ s3 ^ s4)
+    return HALF if choices & two == _ALL_EQUAL else float(share)

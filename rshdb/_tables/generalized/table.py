@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
-from functools import reduce
+from collections.abc import Sequence
+from functools import partial, reduce
+from operator import getitem, le
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,82 +14,96 @@ import numpy as np
 from ... import _arguments as check
 from ..._arguments import Array
 from ..._conventions import shells
+from ..._conventions.convention import Convention
 from ..._conventions.flat import flatten, flatten_defined, term_arrays
 from ..._conventions.known import resolve
-from ..._exact import azimuthal_integral
+from ..._forms import as_array
 from ..._lazy import lazy
+from ..._store.store import Store
 from ..gaunt.about import GAUNT
 from ..gaunt.layout import product_orders
 from ..gaunt.table import Gaunt
-from ..positions import ZERO
-from ..table import Table
-from . import contraction, layout
+from ..plain import is_plain
+from ..table import Table, memoised
+from . import exact
 from .about import GENERALIZED
+from .kinds import BRA_KET, COMPLEX, LARGEST, REAL
+from .reader import Reader
 from .view import GeneralizedGauntView
 
 if TYPE_CHECKING:
+    from types import ModuleType
+
     from numpy.typing import ArrayLike
+
+    from .rows import Fill, Lookup
 
 _MOST_FACTORS = 32
 
 
 class GeneralizedGaunt(Table):
-    """Integrals of any number of harmonics (Homeier and Steinborn 1996).
+    """Integrals of any number of harmonics (Homeier and Steinborn 1996), correctly rounded.
 
-    Four-fold ones are stored, for three smaller degrees within the limit. Longer ones are contracted from
-    the Gaunt table, and all degrees but the largest must be within its limit.
+    Four-fold ones are stored, for three smaller degrees within the limit. Longer ones are computed, for up to 32
+    factors, and all degrees but the largest must be within the limit of the Gaunt table.
     """
 
     _subject = GENERALIZED
 
+    def __init__(self, store: Store, convention: Convention) -> None:
+        super().__init__(store, convention)
+        self._factors: dict[int, list[float]] = {}  # by degree, and then by m, a negative one counting from the end
+        self._checked = 0  # the degree up to which arrays of four-fold integrals have needed the table
+
     def real(self, ls: ArrayLike, ms: ArrayLike) -> Any:
         """∫ Π S(l,m) dΩ. The factors are on the last axis: a float, or an array if there are leading axes."""
-        return _for_each(self._real, ls, ms)
+        return self._integrals(REAL, ls, ms)
 
     def complex(self, ls: ArrayLike, ms: ArrayLike, conjugate_first: bool = False) -> Any:
         """∫ Π Y(l,m) dΩ, or the same with the first factor conjugated. It is real, and no convention applies."""
-
-        def conjugated(ls: list[int], ms: list[int]) -> float:
-            return (-1) ** (ms[0] % 2) * self._complex(ls, [-ms[0], *ms[1:]]) + 0.0
-
-        return _for_each(conjugated if conjugate_first else self._complex, ls, ms)
+        return self._integrals(BRA_KET if conjugate_first else COMPLEX, ls, ms)
 
     def block(self, ls: ArrayLike) -> Array:
         """`real` for all orders, with an axis of length 2l+1 for each degree."""
         degrees = check.degrees(ls)
-        self._check(degrees)
+        _check_count(len(degrees))
+        self._check_limit(degrees)
         if len(degrees) == 3:
             return self._gaunt.block(*degrees)
-        shape = [2 * l + 1 for l in degrees]
-        check.check_size(shape, 8 if len(degrees) == 4 else 48)
+        check.check_size(shape := [2 * l + 1 for l in degrees])
         orders = [self._convention.orders(l) for l in degrees]
-        if sum(degrees) % 2 or 2 * max(degrees) > sum(degrees):
+        if not _couple(degrees):
             return np.zeros(shape)
-        if len(degrees) == 4:
-            from .fourfold import block
+        if len(degrees) > 5:
+            shells.check_product(self._convention, degrees)
+        if len(degrees) != 4:
+            return self._rows.block(self._fill(REAL, len(degrees)), degrees, orders)
+        from .fourfold import block
 
-            result, view = np.zeros(shape), self._view(sorted(degrees)[2])
-            block(np.array(degrees), result.ravel(), view, flatten(self._convention, max(degrees)).slots)
-            return result
-        weights = reduce(np.multiply.outer, map(self._convention.factors, degrees))
-        return weights * contraction.real_block(self._threefold, degrees, orders) + 0.0
+        result, view = np.zeros(shape), self._view(sorted(degrees)[2])
+        block(np.array(degrees, np.int64), result.ravel(), view, flatten(self._convention, max(degrees)).slots)
+        return result
 
     def expand(self, ls: ArrayLike, ms: ArrayLike) -> tuple[Array, Array, Array]:
         """Arrays l, m and value with Π S(ls,ms) = Σ value S(l,m). Only non-zero terms are listed."""
-        degrees, orders = (array.tolist() for array in _factors(ls, ms))
-        if np.ndim(degrees) != 1:
+        arrays = check.harmonics(*_products(ls, ms))
+        if arrays[0].ndim != 1:
             raise ValueError("expand takes one product: ls and ms must be flat sequences")
+        degrees, orders = (array.tolist() for array in arrays)
         if len(degrees) == 2:
             return self._gaunt.expand(degrees[0], orders[0], degrees[1], orders[1])
-        self._check([*degrees, sum(degrees)])
-        possible = reduce(lambda sofar, m: {new for old in sofar for new in product_orders(old, m)}, orders, {0})
+        self._check_limit([*degrees, sum(degrees)])
         weight = self._weight(degrees, orders)
-        terms = [
-            (l, m, weight / self._weight([l], [m]) * value)
-            for l, m in itertools.product(range(sum(degrees), -1, -2), possible)
-            if abs(m) <= l and (value := self._standard([*degrees, l], [*orders, m]))
-        ]
-        return term_arrays(terms, self._convention)
+        if len(degrees) == 3:
+            possible = reduce(lambda sofar, m: {new for old in sofar for new in product_orders(old, m)}, orders, {0})
+            terms = [
+                (l, m, value)
+                for l, m in itertools.product(range(sum(degrees), -1, -2), possible)
+                if abs(m) <= l and (value := self._reader.value([*degrees, l], [*orders, m], True))
+            ]
+        else:
+            terms = exact.expansion(degrees, orders)
+        return term_arrays([(l, m, weight / self._shell(l)[m] * value) for l, m, value in terms], self._convention)
 
     def view(self, lmax: int) -> GeneralizedGauntView:
         """The argument of `rshdb.jit.generalized_gaunt`, for the three smaller degrees up to lmax."""
@@ -102,75 +117,104 @@ class GeneralizedGaunt(Table):
         return Gaunt(self._store, self._convention)
 
     @lazy
-    def _threefold(self) -> contraction.Threefold:
-        return contraction.Threefold(Gaunt(self._store, resolve("standard")), GAUNT.limit(self._store))
+    def _standard_gaunt(self) -> Gaunt:
+        return Gaunt(self._store, resolve("standard"))
 
     @lazy
-    def _indexes(self) -> tuple[Array, Array]:
-        index = self._array("generalized_index").whole(*layout.index_shape(self._limit))
-        return index, self._array("generalized_rows").whole(-1)
+    def _reader(self) -> Reader:
+        return Reader(self._store)
 
+    @lazy
+    def _rows(self) -> ModuleType:
+        from . import rows
+
+        return rows
+
+    @memoised
     def _view(self, lmax: int) -> GeneralizedGauntView:
-        real, complex_ = self._array("generalized_real"), self._array("generalized_complex")
-        size = len(real.values)
-        if lmax < self._limit:  # up to the first value of the next degree
-            size = int(layout.locate(*self._indexes, self._limit, (0, 0, lmax + 1, lmax + 1), (0, 0, 0, 0))) - lmax - 1
-        factors = flatten(self._convention, 3 * lmax).factors
-        return GeneralizedGauntView(lmax, *self._indexes, real.require(0, size), complex_.require(0, size), factors)
+        return self._reader.view(lmax, flatten(self._convention, 3 * lmax).factors)
 
-    def _check(self, ls: Sequence[int]) -> None:
-        if not 1 <= len(ls) <= _MOST_FACTORS:
-            raise ValueError(f"a product must have 1 to {_MOST_FACTORS} factors, not {len(ls)}")
+    @memoised
+    def _lookup(self, kind: int, lmax: int) -> Lookup:
+        return self._rows.lookup(kind, self._view(lmax))
+
+    def _lookup_to(self, kind: int, lmax: int) -> Lookup:
+        lookup = self._lookup(kind, lmax := max(lmax, self._checked))
+        self._checked = lmax
+        return lookup
+
+    def _check_limit(self, ls: Sequence[int]) -> None:
         if len(ls) == 4:
             self._require(sorted(ls)[2], f"the four-fold integral of the degrees {tuple(ls)}")
         else:
             GAUNT.require(self._store, sorted(ls)[-2:][0], f"the integral of the degrees {tuple(ls)}")
 
-    def _weight(self, ls: list[int], ms: list[int]) -> float:
-        return math.prod(float(shells.factors(self._convention, l)[l + m]) for l, m in zip(ls, ms, strict=True))
+    def _integrals(self, kind: int, ls: Any, ms: Any) -> Any:
+        if is_plain(ls) and is_plain(ms) and 0 < len(ls) == len(ms) <= _MOST_FACTORS:
+            return self._single(kind, ls, ms)
+        degrees, orders = _products(ls, ms)
+        if degrees.ndim == 1 == orders.ndim:
+            return self._single(kind, degrees.tolist(), orders.tolist())
+        return self._rows.evaluate(self._fill(kind, degrees.shape[-1]), degrees, orders)
 
-    def _real(self, ls: list[int], ms: list[int]) -> float:
-        self._check(ls)
-        value = self._standard(ls, ms)
-        return value and self._weight(ls, ms) * value
+    @memoised
+    def _fill(self, kind: int, count: int) -> Fill:
+        single = partial(self._single, kind)
+        if count == 4:
+            return partial(self._rows.look_up, single, partial(self._lookup_to, kind))
+        return partial(self._rows.integrate, kind, single, self._convention, GAUNT.limit(self._store))
 
-    def _standard(self, ls: list[int], ms: list[int]) -> float:
-        if len(ls) == 4:
-            return layout.real_value(*self._stored(ls, ms), ms)
+    def _single(self, kind: int, ls: Sequence[int], ms: Sequence[int]) -> float:
+        if not all(map(le, map(abs, ms), ls)) or max(ls) > LARGEST:
+            check.harmonics(ls, ms)
+        if kind == REAL:
+            value = self._reader.value(ls, ms, True) if len(ls) == 4 else self._computed(ls, ms, True)
+            return value and self._weight(ls, ms) * value
+        orders = [-ms[0], *ms[1:]] if kind == BRA_KET else ms
+        value = self._reader.value(ls, orders, False) if len(ls) == 4 else self._computed(ls, orders, False)
+        return 0.0 - value if kind == BRA_KET and ms[0] % 2 else value
+
+    def _computed(self, ls: Sequence[int], ms: Sequence[int], real: bool) -> float:
+        """The standard integral of other than four factors."""
+        self._check_limit(ls)
         if len(ls) == 3:
-            return self._threefold.gaunt.real(*itertools.chain(*zip(ls, ms, strict=True)))
-        weight = azimuthal_integral(ms)
-        return (
-            float(weight) * contraction.polar(self._threefold, ls, [abs(m) for m in ms]) + 0.0 if weight.square else 0.0
-        )
-
-    def _complex(self, ls: list[int], ms: list[int]) -> float:
-        self._check(ls)
-        if sum(ms):
+            gaunt = self._standard_gaunt
+            return (gaunt.real if real else gaunt.complex)(ls[0], ms[0], ls[1], ms[1], ls[2], ms[2])
+        if not _couple(ls):
             return 0.0
-        if len(ls) == 4:
-            return self._stored(ls, ms)[1]
-        return contraction.complex_value(self._threefold, ls, ms)
+        return exact.real_integral(ls, ms) if real else 0.0 if sum(ms) else exact.complex_integral(ls, ms)
 
-    def _stored(self, ls: list[int], ms: list[int]) -> tuple[float, float]:
-        found = int(layout.locate(*self._indexes, self._limit, ls, ms))
-        if found == ZERO:
-            return 0.0, 0.0
-        real, complex_ = (self._array(f"generalized_{kind}").require(found, found + 1) for kind in ("real", "complex"))
-        return float(real[0]), float(complex_[0])
+    def _shell(self, l: int) -> list[float]:
+        if l not in self._factors:
+            self._factors[l] = np.roll(shells.factors(self._convention, l), -l).tolist()
+        return self._factors[l]
+
+    def _weight(self, ls: Sequence[int], ms: Sequence[int]) -> float:
+        if len(ls) > 5:  # so many factors could overflow
+            return shells.product(self._convention, ls, ms)
+        try:
+            return math.prod(map(getitem, map(self._factors.__getitem__, ls), ms))
+        except KeyError:
+            return math.prod(map(getitem, map(self._shell, ls), ms))
 
 
-def _factors(ls: ArrayLike, ms: ArrayLike) -> tuple[Array, Array]:
-    if not np.ndim(ls) or np.shape(ls)[-1:] != np.shape(ms)[-1:]:
+def _couple(ls: Sequence[int]) -> bool:
+    return sum(ls) % 2 == 0 and 2 * max(ls) <= sum(ls)
+
+
+def _check_count(count: int) -> None:
+    if not 1 <= count <= _MOST_FACTORS:
+        raise ValueError(f"a product must have 1 to {_MOST_FACTORS} factors, not {count}")
+
+
+def _products(ls: ArrayLike, ms: ArrayLike) -> tuple[Array, Array]:
+    """Degrees and orders with the factors on their last axes."""
+    given, orders = as_array(ls, "ls"), check.integers(ms, "ms")
+    letters = given.dtype.kind in "UO" and given.ndim <= 1 and given.size and isinstance(given.flat[0], str)
+    degrees = check.integers(check.degrees(given) if letters else given, "ls")
+    if not degrees.ndim or degrees.shape[-1:] != orders.shape[-1:]:
         raise ValueError(
-            f"ls and ms must be sequences of one length, but have the shapes {np.shape(ls)} and {np.shape(ms)}"
+            f"ls and ms must be sequences of one length, but have the shapes {degrees.shape} and {orders.shape}"
         )
-    return check.harmonics(ls, ms)
-
-
-def _for_each(function: Callable[[list[int], list[int]], float], ls: ArrayLike, ms: ArrayLike) -> Any:
-    degrees, orders = _factors(ls, ms)
-    if degrees.ndim == 1:
-        return function(degrees.tolist(), orders.tolist())
-    values = [function(degrees[index].tolist(), orders[index].tolist()) for index in np.ndindex(degrees.shape[:-1])]
-    return np.array(values, np.float64).reshape(degrees.shape[:-1])
+    _check_count(degrees.shape[-1])
+    return degrees, orders

@@ -32,7 +32,7 @@ def test_a_sample_to_the_limit_is_exact_in_every_order_of_the_factors(full, rng)
 
 
 @pytest.mark.parametrize("count", [5, 6, 7])
-def test_longer_products_are_within_1e_15_and_zero_where_they_should_be(db, rng, count):
+def test_longer_products_are_correctly_rounded_and_zero_where_they_should_be(db, rng, count):
     table = db.generalized_gaunt
     for _ in range(60):
         ls, ms = oracles.allowed(rng, count, 5)
@@ -42,17 +42,17 @@ def test_longer_products_are_within_1e_15_and_zero_where_they_should_be(db, rng,
             (table.real(ls, real), oracles.nearest(oracles.real_integral(ls, real))),
         ]
         for value, expected in pairs:
-            assert abs(value - expected) <= 1e-15 and (value == 0) == (expected == 0)
+            same_bits(value, expected)
         order = rng.permutation(count)
         assert table.real(np.array(ls)[order], np.array(real)[order]) == pairs[1][0]
 
 
-def test_a_product_too_long_for_the_table_is_still_right(db):
+def test_a_long_product_of_high_degrees(db):
     ls, ms = (12, 11, 12, 10, 12, 9), (3, -5, 0, 1, 2, -1)
     assert db.generalized_gaunt.complex(ls, ms) == oracles.nearest(oracles.complex_integral(ls, ms)) != 0
 
 
-def test_an_accidental_zero_of_a_contraction_is_exact(db):
+def test_an_accidental_zero_of_a_long_product_is_exact(db):
     assert db.generalized_gaunt.real([3, 2, 3, 0, 0], [2, 0, 2, 0, 0]) == 0
     assert db.generalized_gaunt.real([1, 1, 3, 3, 0], [0, 0, 2, 2, 0]) != 0
 

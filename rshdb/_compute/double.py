@@ -1,0 +1,65 @@
+"""Double-double arithmetic, on floats or on vectors: a number is the unevaluated sum of a pair (Dekker 1971).
+
+A product, a quotient or a root errs by less than 2^-102 of itself, and a sum by less than 2^-104 of its terms.
+"""
+
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from .compile import step
+from .vectors import LANES, _elementwise, sqrt
+
+Double: TypeAlias = tuple[Any, Any]
+
+
+@intrinsic
+def _fused(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c with one rounding. With c = 0 it is a product that the compiler cannot fuse with a later sum."""
+
+    def emit(builder: Any, *values: Any) -> Any:
+        kind = values[0].type
+        name = f"llvm.fma.v{LANES}f64" if isinstance(kind, ir.VectorType) else "llvm.fma.f64"
+        function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind] * 3), name)
+        return builder.call(function, values)
+
+    return _elementwise(emit, a, b, c)
+
+
+@step
+def _pair(high: Any, low: Any) -> Double:
+    total = high + low
+    return total, low - (total - high)
+
+
+@step
+def add(a: Double, b: Double) -> Double:
+    high = a[0] + b[0]
+    part = high - a[0]
+    return _pair(high, ((a[0] - (high - part)) + (b[0] - part)) + (a[1] + b[1]))
+
+
+@step
+def subtract(a: Double, b: Double) -> Double:
+    return add(a, (-b[0], -b[1]))
+
+
+@step
+def multiply(a: Double, b: Double) -> Double:
+    high = _fused(a[0], b[0], 0.0)
+    return _pair(high, _fused(a[1], b[0], _fused(a[0], b[1], _fused(a[0], b[0], -high))))
+
+
+@step
+def divide(a: Double, b: Double) -> Double:
+    high = a[0] / b[0]
+    return _pair(high, (_fused(-high, b[0], a[0]) + _fused(-high, b[1], a[1])) / b[0])
+
+
+@step
+def root(a: Double) -> Double:
+    """Of a positive number."""
+    high = sqrt(a[0])
+    return _pair(high, (_fused(-high, high, a[0]) + a[1]) / (high + high))

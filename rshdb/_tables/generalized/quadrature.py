@@ -1,0 +1,142 @@
+"""Integrals of any number of harmonics, for arrays, with the same bits as `exact` gives.
+
+The integral over φ is an integer, and that over θ is summed in double-double, with a bound on its error. Where that
+leaves the rounding in doubt (Ziv 1991), the result is NaN, and the caller does that row exactly. A true zero is always
+in doubt. But an integral is an integer times a known gap, so at low degrees one that is smaller than the gap is zero.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._compute import double
+from ..._compute.arrays import Floats, Ints2, OutFloats
+from ..._compute.compile import Kernel, step
+from ..._compute.double import Double
+from ..._compute.loops import short_loop
+from ..._compute.pointers import at
+from ..._compute.tiles import batch
+from ..._compute.vectors import LANES, filled, lane_sum, magnitude, on_stack, scalars, take
+from ..indices import factor, possible
+from .kinds import BRA_KET, LARGEST, REAL
+from .rules import Rule, load
+
+_ROOT_TWO = (1.4142135623730951, -9.667293313452913e-17)
+_RANGE = 1e200  # products of factors or of harmonics that pass it, up or down, are left to the caller
+
+
+@step
+def _harmonic(l: int, m: int) -> int:
+    return (l * (l + 1) >> 1) + abs(m)
+
+
+@step
+def _waves(rule: Rule, m: Any, n: int) -> float:
+    """The mean over φ of a product of 2 cos mφ, 1 and 2 sin |m|φ, for an even number of sines and an even Σ m."""
+    nodes, total = LANES * rule.size, 0.0
+    for part in range(rule.size):
+        short_loop()
+        waves = at(rule.waves, (rule.reach >> 1) * nodes + LANES * part)
+        product = take(at(waves, m[0] * nodes))
+        for i in range(1, n):
+            short_loop()
+            product *= take(at(waves, m[i] * nodes))
+        total += lane_sum(product)
+    return np.rint(total / nodes)
+
+
+@step
+def _polar(rule: Rule, l: Any, m: Any, n: int) -> tuple[Double, float]:
+    """The integral without the waves, and that of its integrand's magnitude."""
+    size = filled(take(at(rule.weights, 0)), 0.0)
+    total = (size, size)
+    for part in range(rule.size):
+        short_loop()
+        product = load(rule.weights, part)
+        for i in range(n):
+            short_loop()
+            product = double.multiply(product, load(rule.polar, _harmonic(l[i], m[i]) * rule.size + part))
+        total, size = double.add(total, product) if part else product, size + magnitude(product[0])
+    bound = lane_sum(size)
+    lanes = on_stack(2, size)
+    lanes[0], lanes[1] = total
+    high, low = scalars(lanes), scalars(at(lanes, 1))
+    for half in (4, 2, 1):
+        for i in range(half):
+            high[i], low[i] = double.add((high[i], low[i]), (high[i + half], low[i + half]))
+    return (high[0], low[0]), bound
+
+
+@step
+def _rounded(rule: Rule, l: Any, m: Any, n: int, degree: int, scale: Double) -> float:
+    """The polar integral times a scale, or NaN."""
+    polar, size = _polar(rule, l, m, n)
+    (high, low), error = double.multiply(polar, scale), rule.error * size * abs(scale[0])
+    if high + (low + error) == high + (low - error) and size > 1 / _RANGE:
+        return high + (low + error)
+    gap = rule.gaps[degree]
+    for i in range(n):
+        short_loop()
+        gap *= rule.units[_harmonic(l[i], m[i])]
+    return 0.0 if 2 * (abs(polar[0]) + rule.error * size) < gap else np.nan
+
+
+@step
+def _real(rule: Rule, factors: Any, l: Any, m: Any, n: int, degree: int) -> float:
+    odd = roots = 0
+    for i in range(n):
+        short_loop()
+        odd ^= m[i]
+        roots += m[i] != 0
+    if odd < 0 or odd & 1:  # an odd number of sines, or an odd frequency
+        return 0.0
+    count = _waves(rule, m, n) / (1 << (roots + 1 >> 1))
+    if count == 0:
+        return 0.0
+    value = _rounded(rule, l, m, n, degree, double.multiply((count, 0.0), _ROOT_TWO if roots & 1 else (1.0, 0.0)))
+    weight = growth = 1.0
+    for i in range(n):
+        short_loop()
+        own = factor(factors, l[i], m[i])
+        weight, growth = weight * own, growth * max(1.0, abs(own))
+    return 0.0 if value == 0 else weight * value if growth < _RANGE * min(1.0, abs(weight)) else np.nan
+
+
+@step
+def _complex(rule: Rule, conjugate: bool, l: Any, m: Any, n: int, degree: int) -> float:
+    total, phase = -2 * m[0] * conjugate, 2 * m[0] * conjugate
+    for i in range(n):
+        short_loop()
+        total += m[i]
+        phase += abs(m[i])
+    return 0.0 if total else _rounded(rule, l, m, n, degree, (1.0 - (phase & 2), 0.0)) + 0.0
+
+
+@Kernel
+def integrate(ls: Ints2, ms: Ints2, out: OutFloats, kind: int, limit: int, rule: Rule, factors: Floats) -> int:
+    """Do the rows for which `out` has NaN, as far as the rule reaches. All degrees but one must be within `limit`.
+
+    Returns the least sum of degrees that is out of reach, or 0. It stops at a bad row, and returns -1 - its number.
+    """
+    n, needed = ls.shape[1], 0
+    for row in range(len(out)):
+        if not math.isnan(at(out, row)[0]):
+            continue
+        l, m = batch(ls, row)[0], batch(ms, row)[0]
+        fine, degree, largest, past = True, 0, 0, 0
+        for i in range(n):
+            short_loop()
+            fine &= possible(l[i], m[i], LARGEST)
+            degree, largest, past = degree + l[i], max(largest, l[i]), past + (l[i] > limit)
+        if not fine or past >= min(2, n):
+            return -1 - row
+        if degree & 1 or 2 * largest > degree:
+            at(out, row)[0] = 0.0
+        elif degree >= rule.reach:
+            needed = min(needed, degree) if needed else degree
+        elif kind == REAL:
+            at(out, row)[0] = _real(rule, factors, l, m, n, degree)
+        else:
+            at(out, row)[0] = _complex(rule, kind == BRA_KET, l, m, n, degree)
+    return needed
