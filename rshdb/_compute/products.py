@@ -46,18 +46,21 @@ def _put(rows: Any, column: int, sums: Any, count: int) -> None:
 def multiply(a: Strided, b: Any, b_stride: int, target: Any, stride: int, rows: int, depth: int, columns: int) -> None:
     """target = a b, where a is (rows, depth) and b is (depth, columns). Up to seven numbers past b are read."""
     zero = alternating(0.0, 0.0)
+    if columns <= LANES:
+        for first in range(0, rows, ROWS):
+            left, sums = _four_rows(a.start, a.down, first, rows), (zero, zero, zero, zero)
+            for k in range(depth):
+                sums = _add(sums, left, k * a.across, take(at(b, k * b_stride)))
+            _put(_four_rows(target, stride, first, rows), 0, sums, columns)
+        return
     for first in range(0, rows, ROWS):
-        left, results, column = _four_rows(a.start, a.down, first, rows), _four_rows(target, stride, first, rows), 0
-        while column + LANES < columns:  # two vectors at a time, so that eight sums need not wait for each other
+        left, results = _four_rows(a.start, a.down, first, rows), _four_rows(target, stride, first, rows)
+        for start in range(0, columns, 2 * LANES):
+            # Two vectors at a time, so that eight sums need not wait for each other. The last ones overlap.
+            low, high = min(start, columns - LANES), min(start + LANES, columns - LANES)
             near = far = zero, zero, zero, zero
             for k in range(depth):
-                near = _add(near, left, k * a.across, take(at(b, k * b_stride + column)))
-                far = _add(far, left, k * a.across, take(at(b, k * b_stride + column + LANES)))
-            _put(results, column, near, LANES)
-            _put(results, column + LANES, far, columns - column - LANES)
-            column += 2 * LANES
-        if column < columns:
-            near = zero, zero, zero, zero
-            for k in range(depth):
-                near = _add(near, left, k * a.across, take(at(b, k * b_stride + column)))
-            _put(results, column, near, columns - column)
+                near = _add(near, left, k * a.across, take(at(b, k * b_stride + low)))
+                far = _add(far, left, k * a.across, take(at(b, k * b_stride + high)))
+            _put(results, low, near, LANES)
+            _put(results, high, far, LANES)

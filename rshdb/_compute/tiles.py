@@ -4,7 +4,7 @@ from typing import Any
 
 from .compile import routine, step
 from .pointers import at, prefetch
-from .vectors import LANES, gather, on_stack, put, scalars, transpose
+from .vectors import LANES, filled, gather, on_stack, put, scalars, transpose
 
 _AHEAD = 24  # numbers: three tiles
 
@@ -19,6 +19,12 @@ def load_rows(source: Any, stride: int, count: int, width: int, target: Any) -> 
     else:
         for column in range(width):
             target[column] = gather(at(source, column), stride, count)
+
+
+@step
+def clear(target: Any, count: int) -> None:
+    for i in range(count):
+        target[i] = filled(target[i], 0.0)
 
 
 @step

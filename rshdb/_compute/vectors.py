@@ -138,6 +138,14 @@ def workspace(count: int) -> Array:
     return np.empty((count + 1) * LANES)
 
 
+def aligned(array: Array) -> Array:
+    """A flat copy that starts on a cache line, for `take`."""
+    room = np.empty(array.size + LANES)
+    start = -room.ctypes.data % _LINE // 8
+    (copy := room[start : start + array.size]).reshape(array.shape)[...] = array
+    return copy
+
+
 @intrinsic
 def vectors(_: Any, work: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -231,6 +239,20 @@ def take(_: Any, source: Any) -> Any:
         return run if kind == _VECTOR else builder.fpext(run, _VECTOR)
 
     return Vector(source), code
+
+
+@intrinsic
+def pick(_: Any, source: Any, offsets: Any) -> Any:
+    """Eight floats, at a tuple of offsets as `fetch` takes them."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start, result = builder.bitcast(values[0], ir.IntType(8).as_pointer()), ir.Constant(_VECTOR, None)
+        for n, offset in enumerate(cgutils.unpack_tuple(builder, values[1])):
+            number = builder.load(builder.bitcast(builder.gep(start, [offset]), ir.DoubleType().as_pointer()))
+            result = builder.insert_element(result, number, _I32(n))
+        return result
+
+    return Vector(source, types.UniTuple(types.int64, LANES)), code
 
 
 @intrinsic

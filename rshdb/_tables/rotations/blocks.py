@@ -8,12 +8,14 @@ import numpy as np
 from ..._arguments import Array
 from ..._compute.arrays import Floats2, Ints, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, formula
-from ..._compute.pointers import at
+from ..._compute.pointers import at, prefetch_far
 from ..._compute.products import ROWS, Strided, multiply
 from ..._compute.tiles import batch
-from ..._compute.vectors import scalars, vectors
+from ..._compute.vectors import LANES, scalars, vectors
 from . import euler, single, tilt
 from .view import RotationsView
+
+_AT_A_TIME = 512  # numbers, whose rows go through all the shells while they are in the fastest cache
 
 
 def places(ls: Iterable[int]) -> Array:
@@ -54,9 +56,13 @@ def rotate(
     """There is one rotation. `work` holds its matrices, and a vector more."""
     transposes, size = scalars(vectors(work)), out.shape[1]
     _write_transposes(at(rotation, 0), view, starts, transposes)
-    for first in range(0, len(out), ROWS):
-        source, stride = batch(coefficients, first)
-        _turn_rows(source, stride, min(ROWS, len(out) - first), ls, starts, transposes, at(out, first * size), size)
+    count = max(1, _AT_A_TIME // (ROWS * size)) * ROWS
+    for first in range(0, len(out), count):
+        (source, stride), target = batch(coefficients, first), at(out, first * size)
+        for place in range(count * size, 2 * count * size, LANES):  # the next rows
+            prefetch_far(at(source, place))
+            prefetch_far(at(target, place))
+        _turn_rows(source, stride, min(count, len(out) - first), ls, starts, transposes, target, size)
 
 
 @Kernel

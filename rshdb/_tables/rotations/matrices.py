@@ -77,7 +77,7 @@ def _write_small(l: int, batch: _Batch, target: Any, count: int) -> None:
     lmax, pole, tables = batch.turn.lmax, batch.turn.pole, batch.turn.tables
     width, block = 2 * l + 1, on_stack(_SMALL, pole)
     for m in range(l + 1):
-        y = tilt.tilt_row(delta, l, m, lmax, pole, tables, batch.earlier, True)
+        y = tilt.tilt_row(delta, l, m, lmax, pole, tables, batch.earlier)
         upper, lower = at(block, place_of(slots, l, m) * width), at(block, place_of(slots, l, -m) * width)
         entries(
             width,
@@ -113,7 +113,7 @@ def _write_large(l: int, batch: _Batch, target: Any, count: int) -> None:
     delta, slots = batch.basis.delta, batch.basis.slots
     lmax, pole, tables = batch.turn.lmax, batch.turn.pole, batch.turn.tables
     width, size, upper, lower = 2 * l + 1, (2 * l + 1) ** 2, on_stack(LANES, pole), on_stack(LANES, pole)
-    y = tilt.tilt_row(delta, l, 0, lmax, pole, tables, batch.earlier, True)
+    y = tilt.tilt_row(delta, l, 0, lmax, pole, tables, batch.earlier)
     for m in range(l + 1):
         turns = row_factors(l, m, batch.turn, batch.basis)
         plus, minus = _row(target, slots, l, m, 1), _row(target, slots, l, m, -1)
@@ -124,7 +124,7 @@ def _write_large(l: int, batch: _Batch, target: Any, count: int) -> None:
             column = min(block * LANES, width - LANES)
             _prefetch_tile(at(far_plus, column), size, count)
             if m < l:
-                tilt.fill_block(delta, l, m + 1, block, lmax, tables, batch.earlier, True)
+                tilt.fill_block(delta, l, m + 1, block, lmax, tables, batch.earlier)
             entries(LANES, column, y, turns, batch.factors, batch.orders, upper, lower)
             store_tile(upper, at(plus, column), size, count, _AHEAD)
             _prefetch_tile(at(far_minus, column), size, count)

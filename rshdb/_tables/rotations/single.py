@@ -2,29 +2,70 @@
 
 from typing import Any
 
+import numpy as np
+
 from ..._compute.arrays import Floats2, Ints, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, formula, formula_routine
 from ..._compute.pointers import at
 from ..._compute.tiles import batch
-from ..._compute.vectors import on_stack, scalars, vectors
-from . import euler, matrices, tilt, turning
+from ..._compute.vectors import LANES, filled, gather, if_less, magnitude, on_stack, pick, put_first, scalars, vectors
+from . import euler, layout, matrices, tilt, turning
 from .layout import LARGEST
 from .view import RotationsView
 
-_ROOM = tilt.room(LARGEST)  # with the next two, 58 kB of stack
+_ROOM = tilt.room(LARGEST)  # with the next three, 110 kB of stack at most
 _WIDEST, _FACTORS = matrices.WIDEST, 2 * matrices.WIDEST
+_TERMS = 2 * (LARGEST + 1)
+_ORDERS = np.arange(LARGEST + 1.0)
+_PARITIES = _ORDERS % 2
 
 
 @formula
-def write_matrix(l: int, turn: euler.Turn, basis: tilt.Basis, target: Any, stride: int) -> None:
-    """D_l, with its rows `stride` apart."""
+def _eight(orders: Any, last: int) -> Any:
+    a, b, c, d = orders[0], orders[min(1, last)], orders[min(2, last)], orders[min(3, last)]
+    return a, b, c, d, orders[min(4, last)], orders[min(5, last)], orders[min(6, last)], orders[min(7, last)]
+
+
+@formula
+def _write_columns(
+    l: int, turn: euler.Turn, basis: tilt.Basis, factors: Any, orders: Any, count: int, target: Any, stride: int
+) -> None:
+    """Up to eight columns of D_l: the sums of `tilt`, with each column's `matrices.column_factors` taken inside."""
+    offsets, beta = _eight(orders, count - 1), at(turn.tables, euler.COS_BETA * (turn.lmax + 1))
+    n, odd = pick(at(_ORDERS, 0), offsets), pick(at(_PARITIES, 0), offsets)
+    of_cosines, of_sines = gather(factors, 2, count), gather(at(factors, 1), 2, count)
+    delta, terms = at(basis.delta, layout.start(l)), on_stack(_TERMS, n)
+    weight, other = if_less(n, 0.5, 0.5**0.5 * of_cosines, of_cosines), of_sines
+    for k in range(l, -1, -1):  # for the even rows, and for the odd ones
+        column, cosine, sine = weight * pick(at(delta, k * (l + 1)), offsets), beta[k], beta[turn.lmax + 1 + k]
+        terms[2 * k], terms[2 * k + 1] = (
+            column * if_less(odd, 0.5, cosine, sine),
+            column * if_less(odd, 0.5, sine, -cosine),
+        )
+        weight, other = other, weight
+    at_pole = (turn.pole * of_cosines, of_sines) if l & 1 else (of_cosines, turn.pole * of_sines)
+    for m in range(l + 1):
+        p = q = filled(n, 0.0)
+        row, term = at(delta, l * (l + 1) + m), at(terms, 2 * l + (m & 1))
+        for _ in range((l + 1) // 2):
+            p, q = p + row[0] * term[0], q + row[-l - 1] * term[-2]
+            row, term = at(row, -2 * (l + 1)), at(term, -4)
+        if not l & 1:
+            p += row[0] * term[0]
+        diagonal = if_less(magnitude(n - m), 0.5, -1.0 if m & 1 else 1.0, 0.0)
+        p, q = (p if m else 0.5**0.5 * p) + diagonal * at_pole[0], q + diagonal * at_pole[1]
+        turns = matrices.row_factors(l, m, turn, basis)
+        put_first(at(target, matrices.place_of(basis.slots, l, -m) * stride), turns[2] * p + turns[3] * q, count)
+        put_first(at(target, matrices.place_of(basis.slots, l, m) * stride), turns[0] * p + turns[1] * q, count)
+
+
+@formula
+def _write_matrix(l: int, turn: euler.Turn, basis: tilt.Basis, target: Any, stride: int) -> None:
     factors, orders = on_stack(_FACTORS, 0.0), on_stack(_WIDEST, 0)
     matrices.column_factors(l, turn, basis, factors, orders)
-    for m in range(l + 1):
-        y = tilt.tilt_row(basis.delta, l, m, turn.lmax, turn.pole, turn.tables, turn.tables, False)
-        upper = at(target, matrices.place_of(basis.slots, l, m) * stride)
-        lower = at(target, matrices.place_of(basis.slots, l, -m) * stride)
-        matrices.entries(2 * l + 1, 0, y, matrices.row_factors(l, m, turn, basis), factors, orders, upper, lower)
+    for first in range(0, 2 * l + 1, LANES):
+        count = min(LANES, 2 * l + 1 - first)
+        _write_columns(l, turn, basis, at(factors, 2 * first), at(orders, first), count, at(target, first), stride)
 
 
 @formula_routine
@@ -35,7 +76,7 @@ def write_matrices(matrix: Any, lmin: int, lmax: int, basis: tilt.Basis, target:
         if l == 0:
             target[0] = 1.0
         else:
-            write_matrix(l, turn, basis, target, stride or 2 * l + 1)
+            _write_matrix(l, turn, basis, target, stride or 2 * l + 1)
         target = at(target, (2 * l + 1) ** 2)
 
 

@@ -11,7 +11,7 @@ it. The steps take floats or vectors alike.
 from typing import Any, NamedTuple
 
 from ..._compute.compile import by_width, formula, share
-from ..._compute.pointers import at, opaque
+from ..._compute.pointers import at, opaque, prefetch_far
 from ..._compute.vectors import LANES, alternating, filled, put, take
 from . import euler, layout
 from .view import SPARE, RotationsView
@@ -85,6 +85,8 @@ def _sums_of_one(a: Any, b: Any, delta: Any, l: int, n: int, even: Any, odd: Any
     row, k = at(delta, layout.column(l, l) + n), l
     evens = odds = alternating(0.0, 0.0)
     while k > 0:
+        for place in (row, at(row, -l - 1)):  # at high degree Δ does not fit the cache, so ask for the next shell's
+            prefetch_far(at(place, (l + 1) * (l + 3)))
         evens += take(row) * alternating(a[k], b[k])
         odds += take(at(row, -l - 1)) * alternating(a[k - 1], b[k - 1])
         row, k = at(row, -2 * (l + 1)), k - 2
@@ -131,20 +133,20 @@ def begin_row(delta: Any, l: int, m: int, lmax: int, tables: Any) -> None:
 
 
 @formula
-def fill_block(delta: Any, l: int, m: int, block: int, lmax: int, tables: Any, earlier: Any, whole: bool) -> None:
-    """A block of row m: its sums, or with `whole` those that the rows n < m have left in `earlier`."""
+def fill_block(delta: Any, l: int, m: int, block: int, lmax: int, tables: Any, earlier: Any) -> None:
+    """A block of row m: its sums, or those that the rows n < m have left in `earlier`."""
     n, (same, other), (cosines, sines) = (
         _start(l, block, tables),
         scratch(tables, lmax, 2),
         scratch(tables, lmax, m & 1),
     )
-    if whole and n + BLOCK <= m:
+    if n + BLOCK <= m:
         for i in range(BLOCK):
             place = at(earlier, 2 * ((n + i) * (l + 1) + m))
             cosines[n + i], sines[n + i] = place[0], place[1]
     else:
         _sums(other if m + n & 1 else same, same if m + n & 1 else other, delta, l, n, cosines, sines)
-        for i in range(BLOCK * whole):
+        for i in range(BLOCK):
             place = at(earlier, 2 * (m * (l + 1) + n + i))
             place[0], place[1] = cosines[n + i], sines[n + i]
 
@@ -165,15 +167,15 @@ def end_row(l: int, m: int, lmax: int, pole: Any, tables: Any) -> tuple[Any, Any
 
 
 @formula
-def tilt_row(delta: Any, l: int, m: int, lmax: int, pole: Any, tables: Any, earlier: Any, whole: bool) -> Any:
+def tilt_row(delta: Any, l: int, m: int, lmax: int, pole: Any, tables: Any, earlier: Any) -> Any:
     """Row m of Y, for the cosines and for the sines, but for a factor `sign_of(-m) sign_of(n)` on each entry.
 
-    That makes it symmetric. With `whole`, the rows are asked for in turn, and each leaves its sums for the
+    That makes it symmetric. The rows are asked for in turn, and each leaves its sums for the
     later ones in `earlier`, which halves the work. A row lasts until the next but one is begun.
     """
     begin_row(delta, l, m, lmax, tables)
     for block in range(blocks(l, tables)):
-        fill_block(delta, l, m, block, lmax, tables, earlier, whole)
+        fill_block(delta, l, m, block, lmax, tables, earlier)
     return end_row(l, m, lmax, pole, tables)
 
 

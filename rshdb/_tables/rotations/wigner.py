@@ -28,7 +28,7 @@ def _phases(angles: Any, first: int, count: int, scratch: Any, factor: float, la
 @step
 def _row(delta: Any, l: int, m: int, pole: Any, tables: Any, earlier: Any, d: Any) -> None:
     """d[n] = d(m,n), for m = 0, 1, … in turn."""
-    cosines, sines = tilt.tilt_row(delta, l, m, l, pole, tables, earlier, True)
+    cosines, sines = tilt.tilt_row(delta, l, m, l, pole, tables, earlier)
     for n in range(l + 1):
         # d(m,±n) = (∓1)^n (-1)^m (Y_cosines ± Y_sines) / (2 w_m w_n)
         factor = tilt.sign_of(m) * tilt.sign_of(n) * (0.5 if m and n else 0.5**0.5 if m or n else 1.0)
