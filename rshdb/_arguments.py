@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -55,10 +55,19 @@ def doubled_degree(value: Any, name: str = "l") -> int:
 
 
 def harmonic(l: Any, m: Any) -> tuple[int, int]:
+    if type(l) is type(m) is int and -l <= m <= l:
+        return l, m
     l, m = degree(l), integer(m, "m")
     if abs(m) > l:
         raise ValueError(f"no harmonic has l={l}, m={m}: |m| must not exceed l (the degree l comes first)")
     return l, m
+
+
+def is_scalar(value: Any) -> bool:
+    """Whether a call that takes numbers or arrays should take this as a number. It uses up no generator."""
+    return getattr(value, "ndim", 0) == 0 and (
+        hasattr(value, "ndim") or not (isinstance(value, Iterable) or hasattr(value, "__array__"))
+    )
 
 
 def integers(values: Any, name: str) -> Array:
@@ -131,6 +140,18 @@ def points(values: Any, name: str = "xyz") -> Array:
     return array.reshape(0, 3)
 
 
+def off_origin(xyz: Array, message: str) -> None:
+    check_size(xyz.shape[:-1], 3)
+    if not ((xyz[..., 0] != 0) | (xyz[..., 1] != 0) | (xyz[..., 2] != 0)).all():
+        raise ValueError(message)
+
+
+def derivatives(value: Any, highest: int) -> int:
+    if value not in range(highest + 1):
+        raise ValueError(f"derivatives must be {', '.join(map(str, range(highest)))} or {highest}, not {value!r}")
+    return int(value)
+
+
 def expansion(values: Any, name: str) -> tuple[Array, int]:
     """Coefficients of the degrees 0 to lmax on the last axis, and that lmax."""
     array = (
@@ -148,7 +169,8 @@ def lmax_along(array: Array, axis: int, remedy: str) -> int:
     root = math.isqrt(array.shape[axis])
     if root == 0 or root * root != array.shape[axis]:
         raise ValueError(
-            f"axis {axis} of an array of shape {array.shape} does not have the length (lmax+1)²; list its shells in {remedy}"
+            f"axis {axis} of an array of shape {array.shape} does not have the length (lmax+1)²; "
+            f"list its shells in {remedy}"
         )
     return root - 1
 

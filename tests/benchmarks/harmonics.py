@@ -1,12 +1,19 @@
 """Harmonics against sphericart."""
 
+import ctypes
 import itertools
 import statistics
 import tracemalloc
 from functools import partial
+from pathlib import Path
 
+import numba
 import numpy as np
+import sphericart
 from sphericart import SphericalHarmonics
+
+import rshdb
+from rshdb import jit
 
 from .timing import agree
 
@@ -95,6 +102,101 @@ def sums(report, db):
         report.row(f"`{name}`, 10⁵ points", *(time / len(xyz) for time in report.time(ours, theirs)), 3, label=name)
 
 
+def shared_points(report, db):
+    report.section("Many functions at the same points", "our harmonics, then BLAS")
+    rng = np.random.default_rng(0)
+    for functions, count, lmax, target in ((500, 2000, 8, 1), (10, 10**4, 4, None), (100, 500, 20, None)):
+        given, xyz = rng.normal(size=(report.size(functions, 5), (lmax + 1) ** 2)), _points(report.size(count, 40))
+        job = f"`synthesize`, {functions} functions, {count:,} points, lmax {lmax}"
+        for ours, theirs, suffix in (
+            (partial(db.harmonics.synthesize, given[:, None], xyz), lambda a, b: a @ b.T, ""),
+            (partial(db.harmonics.synthesize, given, xyz[:, None]), lambda a, b: b @ a.T, ", points first"),
+        ):
+
+            def peer(product=theirs, given=given, xyz=xyz, lmax=lmax):
+                return product(given, db.harmonics.real(xyz, lmax))
+
+            agree(ours(), peer(), 1e-13)
+            report.against(job + suffix, ours, {"": peer}, None if suffix else target)
+    report.section("High degrees, per harmonic and point", "lmax 16")
+    xyz = _points(report.size(2000, 16))
+    calls = {lmax: partial(db.harmonics.synthesize, np.ones((lmax + 1) ** 2), xyz) for lmax in (256, 16)}
+    times = [time / len(xyz) / (lmax + 1) ** 2 for time, lmax in zip(report.time(*calls.values()), calls, strict=True)]
+    report.row("`synthesize`, lmax 256", *times, 0.7)
+
+
+@numba.njit
+def _values(view, xyz, values):
+    for n in range(len(xyz)):
+        jit.harmonics(view, xyz[n, 0], xyz[n, 1], xyz[n, 2], values)
+
+
+@numba.njit
+def _gradients(view, xyz, values, gradient):
+    for n in range(len(xyz)):
+        jit.harmonics_gradient(view, xyz[n, 0], xyz[n, 1], xyz[n, 2], values, gradient)
+
+
+@numba.njit
+def _from_c(function, calculator, xyz, buffers):
+    for n in range(len(xyz)):
+        function(calculator, xyz.ctypes.data + 24 * n, 3, *buffers)
+
+
+def one_point(report, db):
+    library, word = (
+        ctypes.CDLL(str(next(Path(sphericart.__file__).parent.glob("lib/libsphericart.*")))),
+        ctypes.c_size_t,
+    )
+    new, xyz = (
+        ctypes.CFUNCTYPE(word, word)(("sphericart_spherical_harmonics_new", library)),
+        _points(report.size(5000, 4)),
+    )
+    report.section("One point at a time, in a compiled loop", "sphericart's C function")
+    for suffix, lmax in itertools.product(("", "_with_gradients"), (2, 3, 4, 6, 7, 10, 16)):
+        name = f"sphericart_spherical_harmonics_compute_sample{suffix}"
+        function = ctypes.CFUNCTYPE(None, *[word] * (7 if suffix else 5))((name, library))
+        shapes = [((lmax + 1) ** 2,), (3, (lmax + 1) ** 2)][: 1 + bool(suffix)]
+        mine, other = ([np.zeros(shape) for shape in shapes] for _ in range(2))
+        buffers = tuple(number for array in other for number in (array.ctypes.data, array.size))
+        ours = partial(_gradients if suffix else _values, db.harmonics.view(lmax), xyz, *mine)
+        times = report.time(ours, partial(_from_c, function, new(lmax), xyz, buffers))
+        agree(np.vstack(mine), np.vstack(other), 1e-12)
+        label = "harmonics at one point, numba" if (suffix, lmax) == ("", 6) else None
+        report.row(f"lmax {lmax}{suffix.replace('_', ' ')}", *(time / len(xyz) for time in times), 1, label=label)
+
+
+def multipoles(report, db):
+    report.section("Other harmonics and sums at lmax 8, per point", "sphericart and NumPy")
+    xyz, ls, peer = 3 + _points(report.size(12000, 48)), np.sqrt(np.arange(81)).astype(int), SphericalHarmonics(8)
+    moments, neighbours = np.random.default_rng(1).normal(size=81), xyz.reshape(-1, 12, 3)
+
+    def irregular():
+        return peer.compute(xyz) * (np.linalg.norm(xyz, axis=1, keepdims=True) ** -np.arange(1.0, 10))[:, ls]
+
+    jobs = {
+        "`irregular`": (lambda: db.harmonics.irregular(xyz, 8), irregular),
+        "`potential`": (
+            lambda: db.expansions.potential(moments, xyz),
+            lambda: irregular() @ (4 * np.pi / (2 * ls + 1) * moments),
+        ),
+        "`project`, 12 points each": (
+            lambda: db.harmonics.project(1.0, neighbours, 8, axis=1),
+            lambda: peer.compute(xyz).reshape(-1, 12, 81).sum(axis=1),
+        ),
+    }
+    # Charges on a sphere can have any moments, so the peer moves those.
+    nodes, weights = rshdb.quadrature(16)
+    charges, solid, shifts = weights * (peer.compute(nodes) @ moments), sphericart.SolidHarmonics(8), xyz[:: len(nodes)]
+    jobs["`translate`, against moving charges"] = (
+        lambda: db.expansions.translate(moments, shifts),
+        lambda: charges @ solid.compute((shifts[:, None] + nodes).reshape(-1, 3)).reshape(len(shifts), -1, 81),
+    )
+    for job, (ours, theirs) in jobs.items():
+        agree(ours(), theirs(), 1e-11)
+        report.against(job, ours, {"": theirs}, per=len(shifts if "translate" in job else xyz))
+
+
 def growth(report, db):
     report.section("Ten times the points, at lmax 10", "a tenth of them")
     many, coefficients = _points(report.size(10**6, 400)), np.ones(121)
@@ -118,4 +220,4 @@ def _extra_memory(job, xyz):
     return peak - size
 
 
-GROUPS = values, gradients, variations, sums, growth
+GROUPS = values, gradients, variations, one_point, sums, shared_points, multipoles, growth

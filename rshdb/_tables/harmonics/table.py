@@ -9,22 +9,17 @@ import numpy as np
 
 from ... import _arguments as check
 from ..._arguments import Array
-from ..._compute import batches, results, vectors
-from ..._compute.batches import Method, operand
-from ..._conventions import shells
-from ..._conventions.convention import Convention
-from ..._conventions.flat import flatten_defined
-from ..._conventions.known import resolve
-from ..._errors import TableLimitError
-from ..table import Table, memoised
-from . import recurrences, streaming, unrolled
-from . import values as kernels
+from ..._compute import batches, results
+from ..._compute.vectors import LANES
+from ..._lazy import lazy
+from ..table import Table
 from .about import HARMONICS
-from .layout import LARGEST, SHAPE
-from .view import HarmonicsView
+from .methods import Methods, checked_degree
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+    from .view import HarmonicsView
 
 
 class Harmonics(Table):
@@ -53,13 +48,29 @@ class Harmonics(Table):
     @overload
     def solid(self, xyz: ArrayLike, lmax: int, *, derivatives: int, out: Any = None, threads: int = 1) -> Any: ...
     def solid(self, xyz: ArrayLike, lmax: int, *, derivatives: int = 0, out: Any = None, threads: int = 1) -> Any:
-        """As `real`, for the polynomials r^l S."""
+        """The polynomials r^l S at the points `xyz` (..., 3): (..., N).
+
+        With `derivatives=1`, a tuple that adds the gradients (..., 3, N); with 2, also the Hessians
+        (..., 3, 3, N). `out` is then a tuple too.
+        """
         return self._evaluate(xyz, lmax, True, derivatives, out, threads)
 
+    def irregular(self, xyz: ArrayLike, lmax: int, *, derivatives: int = 0, out: Any = None, threads: int = 1) -> Any:
+        """S / r^(l+1) at the points `xyz` (..., 3), none of which may be the origin: (..., N).
+
+        With `derivatives=1`, a tuple that adds the gradients (..., 3, N). `out` is then a tuple too.
+        """
+        points, lmax, gradients = check.points(xyz), checked_degree(lmax), check.derivatives(derivatives, 1) == 1
+        check.off_origin(points, "irregular harmonics have no value at the origin; leave that point out")
+        return batches.evaluate(
+            self._methods.irregular(lmax, gradients, check.float_type(points)), (points,), out, threads
+        )
+
     def complex(self, xyz: ArrayLike, lmax: int, *, out: Array | None = None, threads: int = 1) -> Array:
-        """Y with the Condon-Shortley phase, by rising m, whatever the convention: (..., N)."""
+        """Y in the directions of `xyz` (..., 3), with the Condon-Shortley phase, always by rising m: (..., N)."""
         points = check.points(xyz)
-        return batches.evaluate(self._complex(checked_degree(lmax), check.float_type(points)), (points,), out, threads)
+        method = self._methods.complex(checked_degree(lmax), check.float_type(points))
+        return batches.evaluate(method, (points,), out, threads)
 
     def synthesize(
         self,
@@ -67,17 +78,27 @@ class Harmonics(Table):
         xyz: ArrayLike,
         *,
         solid: bool = False,
+        ls: ArrayLike | str | None = None,
         out: Array | None = None,
         threads: int = 1,
     ) -> Array:
-        """Σ c S, or with `solid` Σ c r^l S, without forming S. The leading axes of (..., N) and (..., 3) broadcast."""
-        (given, lmax), points = check.expansion(coefficients, "coefficients"), check.points(xyz)
-        if given.dtype.kind == "c":
-            return batches.by_parts(
-                lambda part: self.synthesize(part, points, solid=solid, threads=threads), given, out
-            )
-        method = self._synthesis(checked_degree(lmax), bool(solid), check.float_type(given, points))
-        return batches.evaluate(method, (given, points), out, threads)
+        """Σ c S, or with `solid` Σ c r^l S, without forming S. The leading axes of (..., N) and (..., 3) broadcast.
+
+        The coefficients are those of the shells `ls`, such as [0, 2, 4], or else of 0 to lmax. For many functions at
+        the same points, give `coefficients[:, None]`.
+        """
+        given, points = check.numbers(coefficients, "coefficients", allow_complex=True), check.points(xyz)
+        axis = check.axis_of(given, -1)
+        degrees: Any = check.lmax_along(given, axis, "ls") if ls is None else check.degrees(ls)
+        if ls is not None:
+            check.check_shells(given, axis, 2 * sum(degrees) + len(degrees), "pure")
+            if not degrees:  # an empty sum
+                given, degrees = np.zeros((*given.shape[:-1], 1), given.dtype), 0
+
+        def summed(part: Array, out: Array | None = None) -> Array:
+            return self._methods.synthesize(part, points, degrees, bool(solid), out, threads)
+
+        return batches.by_parts(summed, given, out) if given.dtype.kind == "c" else summed(given, out)
 
     def project(
         self,
@@ -86,105 +107,82 @@ class Harmonics(Table):
         lmax: int,
         *,
         solid: bool = False,
+        axis: int | None = None,
         out: Array | None = None,
         threads: int = 1,
     ) -> Array:
-        """Σ w S, or with `solid` Σ w r^l S, over all the points, without forming S: (N,)."""
+        """Σ w S, or with `solid` Σ w r^l S, over all the points `xyz` (..., 3), without forming S: (N,).
+
+        With `axis`, the sum is over that one of the leading axes, of which -1 is the last, and the others are kept.
+        So for neighbours (particles, neighbours, 3), `axis=1` gives (particles, N).
+        """
         given = check.numbers(weights, "weights", allow_complex=True)
         points, lmax = check.points(xyz), checked_degree(lmax)
         if given.dtype.kind == "c":
             return batches.by_parts(
-                lambda part: self.project(part, points, lmax, solid=solid, threads=threads), given, out
+                lambda part: self.project(part, points, lmax, solid=solid, axis=axis, threads=threads), given, out
             )
-        given = given[..., None]
-        shape, size = batches.leading_shape(weights=given, xyz=points), (lmax + 1) ** 2
-        if math.prod(shape) != points.size // 3:
-            raise ValueError(f"weights {given.shape[:-1]} must have one entry for each point in xyz {points.shape}")
+        shape = batches.leading_shape(weights=given[..., None], xyz=points)
         real = check.float_type(points) if type(weights) in (int, float) else check.float_type(given, points)
-        result = results.place(out, (size,), real)
-        kernel, view = kernels.project[real], self._view(lmax)
-        sums: dict[int, Array] = {}  # by where a range ends, so that each thread adds to its own
-
-        def work(start: int, stop: int, weights: Array, xyz: Array) -> None:
-            total = sums.pop(start) if threads == 1 and start else np.zeros(size)
-            kernel(weights, xyz, stop - start, total, vectors.workspace(2 * size), bool(solid), view)
-            sums[stop] = total
-
-        operands = [operand(given, shape, real), operand(points, shape, real)]
-        batches.run(work, operands, math.prod(shape), size, threads)
-        result[:] = sum(sums[stop] for stop in sorted(sums))
+        if axis is not None:
+            return self._project_along(given, points, shape, axis, lmax, bool(solid), real, out, threads)
+        if math.prod(shape) != points.size // 3:
+            raise ValueError(
+                f"weights {given.shape} must have one entry for each point in xyz {points.shape}; "
+                "to keep some axes, name the one to sum over in axis"
+            )
+        result = results.place(out, ((lmax + 1) ** 2,), real)
+        result[:] = self._methods.project(given[..., None], points.reshape(*shape, 3), lmax, bool(solid), real, threads)
         return results.deliver(result, out)
 
     def view(self, lmax: int) -> HarmonicsView:
         """The argument of `rshdb.jit.harmonics` and its siblings, for the degrees 0 to lmax."""
-        return self._view(checked_degree(lmax))
+        return self._methods.view(checked_degree(lmax))
+
+    @lazy
+    def _methods(self) -> Methods:
+        return Methods(self._store, self._convention)
 
     def _evaluate(self, xyz: Any, lmax: int, solid: bool, derivatives: int, out: Any, threads: int) -> Any:
         points, lmax = check.points(xyz), checked_degree(lmax)
-        real = check.float_type(points)
-        if derivatives in (0, 1):
-            return batches.evaluate(self._values(lmax, solid, derivatives == 1, real), (points,), out, threads)
-        if derivatives != 2:
-            raise ValueError(f"derivatives must be 0, 1 or 2, not {derivatives!r}")
+        real = np.float32 if points.dtype.type is np.float32 else np.float64
+        if derivatives == 0 or check.derivatives(derivatives, 2) == 1:
+            return batches.evaluate(self._methods.values(lmax, solid, derivatives == 1, real), (points,), out, threads)
         *lower, last = results.parts(out, 3)
-        if out is not None:  # all parts are checked before any is written, and the points may be one of them
-            points, size = points.copy(), (lmax + 1) ** 2
+        if out is not None:  # all parts are checked before any is written, and the points may be in one of them
+            points = points.copy()
             for n, part in enumerate(lower):
-                results.check_out(part, (*points.shape[:-1], *[3] * n, size), real)
-        hessians = batches.evaluate(self._hessians(lmax, solid, real), (points,), last, threads)
-        return *batches.evaluate(self._values(lmax, solid, True, real), (points,), lower, threads), hessians
+                if part is not None:
+                    results.check_out(part, (*points.shape[:-1], *[3] * n, (lmax + 1) ** 2), real)
+        hessians = batches.evaluate(self._methods.hessians(lmax, solid, real), (points,), last, threads)
+        return *batches.evaluate(self._methods.values(lmax, solid, True, real), (points,), lower, threads), hessians
 
-    def _make_view(self, lmax: int, convention: Convention) -> HarmonicsView:
-        flat, constants = flatten_defined(convention, lmax), self._array("harmonics_constants").whole(*SHAPE)
-        return HarmonicsView(shells.axes(convention)[0], *recurrences.tables(constants, lmax, flat), flat.slots)
-
-    @memoised
-    def _view(self, lmax: int) -> HarmonicsView:
-        return self._make_view(lmax, self._convention)
-
-    @memoised
-    def _ring(self, lmax: int) -> streaming.Ring:
-        view = self._view(lmax)
-        return streaming.tables(view.weights, view.sources, lmax)
-
-    @memoised
-    def _values(self, lmax: int, solid: bool, gradients: bool, real: type) -> Method:
-        """The fastest kernel for the job."""
-        view, size = self._view(lmax), (lmax + 1) ** 2
-        shapes = [(size,), (3, size)][: 1 + gradients]
-        if lmax == 0:
-            kernel = kernels.evaluate_constant_gradients if gradients else kernels.evaluate_constant
-            return Method(kernel, real, ["xyz"], shapes, 0, [view.weights[0, 0]])
-        if size <= (unrolled.GRADIENT_SIZE if gradients else unrolled.SIZE):
-            kernel = unrolled.evaluate_gradients if gradients else unrolled.evaluate
-            tables = solid, view.turn, view.weights[view.slots], view.slots
-            return Method(kernel, real, ["xyz"], shapes, unrolled.ROOM, tables)
-        kernel, ring = streaming.evaluate_gradients if gradients else streaming.evaluate, self._ring(lmax)
-        return Method(kernel, real, ["xyz"], shapes, streaming.room(ring), (solid, view.turn, ring))
-
-    @memoised
-    def _hessians(self, lmax: int, solid: bool, real: type) -> Method:
-        size = (lmax + 1) ** 2
-        return Method(kernels.evaluate_hessians, real, ["xyz"], [(3, 3, size)], 7 * size, (solid, self._view(lmax)))
-
-    @memoised
-    def _complex(self, lmax: int, real: type) -> Method:
-        size, dtype = (lmax + 1) ** 2, np.complex64 if real is np.float32 else np.complex128
-        tables = lmax, self._make_view(lmax, resolve("standard"))
-        return Method(kernels.evaluate_complex, real, ["xyz"], [(size,)], 3 * size, tables, dtype)
-
-    @memoised
-    def _synthesis(self, lmax: int, solid: bool, real: type) -> Method:
-        tables = solid, self._view(lmax)
-        return Method(kernels.synthesize, real, ["coefficients", "xyz"], [()], 2 * (lmax + 1) ** 2, tables)
-
-
-def checked_degree(lmax: Any) -> int:
-    if type(lmax) is int and 0 <= lmax <= LARGEST:
-        return lmax
-    if (lmax := check.degree(lmax, "lmax")) > LARGEST:
-        raise TableLimitError(
-            f"lmax={lmax} is past the limit of the harmonics, {LARGEST}. It is the same in every store, "
-            "so rshdb-build cannot raise it."
+    def _project_along(
+        self,
+        given: Array,
+        points: Array,
+        shape: tuple[int, ...],
+        axis: int,
+        lmax: int,
+        solid: bool,
+        real: type,
+        out: Any,
+        threads: int,
+    ) -> Array:
+        if not -len(shape) <= (axis := check.integer(axis, "axis")) < len(shape):
+            raise ValueError(f"axis must be one of the leading axes {shape} of the points, not {axis}")
+        given = np.moveaxis(np.broadcast_to(given, shape), axis, -1)
+        own = [1] * (len(shape) + 1 - points.ndim) + list(points.shape)
+        own[axis % len(shape)] = shape[axis]
+        points = np.moveaxis(np.broadcast_to(points, own), axis % len(shape), -2)
+        if math.prod(kept := given.shape[:-1]) >= LANES or shape[axis] < 32 * LANES:
+            method = self._methods.project_each(lmax, solid, real)
+            return batches.evaluate(method, (given, check.flat_matrices(points)), out, threads)
+        # A few long sums fill the vectors better with their points.
+        result, points = (
+            results.place(out, (*kept, (lmax + 1) ** 2), real, given, points),
+            np.broadcast_to(points, (*given.shape, 3)),
         )
-    return lmax
+        for index in np.ndindex(kept):
+            result[index] = self._methods.project(given[index][:, None], points[index], lmax, solid, real, threads)
+        return results.deliver(result, out)

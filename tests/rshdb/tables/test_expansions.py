@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests import oracles
-from tests.support import close
+from tests.support import UNEVEN, close, functions
 
 
 @pytest.mark.parametrize("k", [[0.3, -1.2, 0.8], [0, 0, 0], [0, 0, 2], [1e-310, 0, 0], [1e-30, 0, 0]])
@@ -44,3 +44,59 @@ def test_refusals(db):
         db.expansions.plane_wave([1, 0, 0], -1, 2)
     with pytest.raises(ValueError, match="origin"):
         db.expansions.potential(np.ones(4), [0, 0, 0])
+
+
+def test_a_points_potential_does_not_depend_on_the_distances_of_the_others(db):
+    e, axis = db.expansions, np.array([0, 0, 1.0])
+    assert e.potential(e.multipoles([1.0], [axis / 2], 100), np.geomspace(1, 1e4, 200)[:, None] * axis)[
+        0
+    ] == pytest.approx(2, 1e-14)
+    near = e.potential(e.multipoles([1.6e-19], [0.9 * axis], 30), [axis, *[1.6e10 * axis] * 99])[0]
+    assert near == pytest.approx(1.6e-18 * (1 - 0.9**31), 1e-13, 0)
+    assert e.potential(e.multipoles([1.0], [[0.6, 0, 0.6]], 1024), axis) == pytest.approx(0.52**-0.5, 1e-13)
+
+
+@pytest.mark.parametrize("convention", ["standard", "e3nn", UNEVEN])
+def test_the_gradient_is_minus_coulombs_field(db, rng, convention):
+    e, charges, sources = (
+        db.with_convention(convention).expansions,
+        rng.normal(size=(5, 2)) @ [1, 1j],
+        rng.uniform(-0.3, 0.3, (5, 3)),
+    )
+    points = rng.uniform(1.5, 3, (11, 3)) * rng.choice([1, -1], (11, 3))
+    apart = points[:, None] - sources
+    distances = np.linalg.norm(apart, axis=2)
+    potential, gradient = e.potential(e.multipoles(charges, sources, 22), points, derivatives=1)
+    close(potential, 1 / distances @ charges)
+    close(gradient, -charges @ (apart / distances[..., None] ** 3))
+
+
+@pytest.mark.parametrize("convention", ["standard", "e3nn", "trexio", UNEVEN])
+@pytest.mark.parametrize("lmax", [0, 1, 6, 25])
+def test_translated_moments_are_those_of_the_moved_charges(db, rng, convention, lmax):
+    db, charges, sources = db.with_convention(convention), rng.normal(size=4), rng.uniform(-0.3, 0.3, (4, 3))
+    shifts = np.vstack([rng.uniform(-0.3, 0.3, (9, 3)), [0, 0, 0], [0, 0, 0.5]])
+
+    def moments(xyz):
+        return charges @ (
+            functions(db, xyz, lmax) * np.linalg.norm(xyz, axis=-1, keepdims=True) ** oracles.labels(lmax)[0]
+        )
+
+    moved = db.expansions.translate(moments(sources), shifts)
+    close(moved, moments(sources + shifts[:, None]))
+    close(db.expansions.translate(1j * moved, -shifts), np.tile(1j * moments(sources), (11, 1)), 1e-11)
+
+
+def test_translation_serves_any_units_and_has_a_limit(db):
+    e, source, shift = db.expansions, np.array([[1e-10, 2e-10, 0]]), np.array([1e-10, 1e-10, 3e-10])
+    expected = e.multipoles(1.6e-19, source + shift, 20)
+    assert e.translate(e.multipoles(1.6e-19, source, 20), shift)[400:] == pytest.approx(
+        expected[400:], 0, 1e-12 * abs(expected[400:]).max()
+    )
+    with pytest.raises(ValueError, match="degree 200"):
+        e.translate(np.ones(202**2), shift)
+
+
+def test_moments_that_overflow_warn(db):
+    with pytest.warns(RuntimeWarning, match="overflow float64.*units"):
+        db.expansions.multipoles([6e24], [[0, 0, 6e6]], 60)
