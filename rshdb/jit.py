@@ -14,7 +14,7 @@ from ._tables.coupling.jit import clebsch_gordan, wigner_3j
 from ._tables.coupling.view import CouplingView
 from ._tables.dunlap.jit import dunlap, dunlap_block
 from ._tables.dunlap.view import DunlapView
-from ._tables.gaunt.jit import gaunt, gaunt_terms
+from ._tables.gaunt.jit import from_matrix, gaunt, gaunt_terms, to_matrix
 from ._tables.gaunt.view import GauntView
 from ._tables.generalized.jit import generalized_gaunt
 from ._tables.generalized.view import GeneralizedGauntView
@@ -37,6 +37,7 @@ __all__ = [
     "clebsch_gordan",
     "dunlap",
     "dunlap_block",
+    "from_matrix",
     "gaunt",
     "gaunt_terms",
     "generalized_gaunt",
@@ -48,5 +49,6 @@ __all__ = [
     "rotation_matrix",
     "solid_harmonics",
     "solid_harmonics_gradient",
+    "to_matrix",
     "wigner_3j",
 ]

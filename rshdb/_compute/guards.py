@@ -32,8 +32,12 @@ def _guard(axes: int, fits: Any, wanted: str) -> Any:
     return intrinsic(lambda _, array: _array(array, axes, fits, wanted))
 
 
+def _is_plain(array: Any) -> bool:
+    return array.dtype == types.float64 and array.layout == "C" and array.aligned
+
+
 def _is_buffer(array: Any) -> bool:
-    return array.dtype == types.float64 and array.layout == "C" and array.mutable and array.aligned
+    return _is_plain(array) and array.mutable
 
 
 def _is_signed(array: Any) -> bool:
@@ -42,6 +46,8 @@ def _is_signed(array: Any) -> bool:
 
 buffer = _guard(1, _is_buffer, "a writable, C-contiguous float64 array")
 matrix_buffer = _guard(2, _is_buffer, "a writable, C-contiguous float64 array")
+numbers = _guard(1, _is_plain, "a C-contiguous float64 array")
+matrix_of_numbers = _guard(2, _is_plain, "a C-contiguous float64 array")
 integers = _guard(1, _is_signed, "an int32 or int64 array")
 integer_matrix = _guard(2, _is_signed, "an int32 or int64 array")
 

@@ -65,6 +65,6 @@ def _freeze(value: Any) -> int:
     """Make the arrays in nested tuples read-only, and count their bytes."""
     if isinstance(value, np.ndarray):
         value.flags.writeable = False
-        return value.nbytes * value.flags.owndata
+        return value.nbytes * (value.flags.owndata or getattr(value.base, "base", True) is None)  # not mapped
     value = getattr(value, "tables", value)  # of a `Method`
     return sum(map(_freeze, value)) if isinstance(value, tuple) else 0

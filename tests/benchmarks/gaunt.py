@@ -4,16 +4,20 @@ import itertools
 import shutil
 import subprocess
 import tempfile
+from collections import deque
+from functools import partial
 from pathlib import Path
 
 import numba
 import numpy as np
+import shtns
 from wignernj import gaunt_real
 
+import build_tables
 import rshdb
 from rshdb import jit
 
-from .timing import agree
+from .timing import agree, to_alm
 
 
 def nonzero_rows(db, lmax, count):
@@ -90,11 +94,41 @@ def lookups(report, db):
     distinct = list(dict.fromkeys(map(tuple, few)))
     ours, theirs = report.time(first_time, lambda: peer(distinct))
     report.row("the same, when no value has been asked for before", ours / len(distinct), theirs / len(distinct))
+    _mixed_and_scalar(report, db, columns[:, : count // 4], first_time, len(distinct))
     cube = [(8, a, 8, b, 8, c) for a, b, c in itertools.product(range(-8, 9), repeat=3)]
     agree(db.gaunt.block(8, 8, 8).ravel(), peer(cube), 1e-14)
     report.row(
         "`block(8, 8, 8)`", *report.time(lambda: db.gaunt.block(8, 8, 8), lambda: peer(cube)), 100, label="Gaunt block"
     )
+
+
+def _mixed_and_scalar(report, db, columns, first_time, firsts):
+    rng, mixed = np.random.default_rng(1), columns.copy()
+    spoilt = rng.random(mixed.shape[1]) < 1 / 3
+    for l, m in zip(mixed[::2], mixed[1::2], strict=True):
+        l[spoilt] = rng.integers(0, 17, spoilt.sum())
+        m[spoilt] = rng.integers(-l[spoilt], l[spoilt] + 1)
+    rows = mixed.T.tolist()
+    agree(db.gaunt.real(*mixed), list(itertools.starmap(gaunt_real, rows)), 1e-14)
+    peers = {"": lambda: list(itertools.starmap(gaunt_real, rows))}
+    report.against("as arrays, a random third of them zero", lambda: db.gaunt.real(*mixed), peers, 50, per=len(rows))
+    few = columns[:, :1000].T.tolist()
+    signed = [
+        (l1, abs(a), l2, b, l3, c)
+        for l1, a, l2, m2, l3, m3 in few
+        for b in {m2, -m2}
+        for c in {m3, -m3}
+        if abs(a) + b + c == 0
+    ]
+    for name, arguments in (("complex", signed), ("expand", [row[:4] for row in few])):
+        call = partial(deque, maxlen=0)
+        ours, first = report.time(
+            lambda name=name, arguments=arguments, call=call: call(
+                itertools.starmap(getattr(db.gaunt, name), arguments)
+            ),
+            first_time,
+        )
+        report.at_most(f"one `{name}` from Python, against a first `real`", ours / len(arguments), first / firsts, 5)
 
 
 def products(report, db):
@@ -106,7 +140,6 @@ def products(report, db):
         (9, 10**4, None),
         (16, 10**4, 1),
         (4, 1, None),
-        (16, 1, None),
     ):
         _product(report, db, lmax, report.size(count, min(count, 16)), target)
 
@@ -138,4 +171,52 @@ def _product(report, db, lmax, count, target):
     )
 
 
-GROUPS = lookups, products
+def one_product(report, db):
+    report.section("One product", "SHTns")
+    with tempfile.TemporaryDirectory() as folder:
+        others = {"generalized": 0, "dunlap": (0, 0, 0, 0), "cartesian": 0, "wigner": 0}
+        db = rshdb.open(build_tables.build(None, Path(folder, "g.zarr"), gaunt=report.size(32, 8), **others))
+        for lmax in report.size((8, 16, 24, 32), (8,)):
+            _one_product(report, db, lmax)
+
+
+def _one_product(report, db, lmax):
+    a, b = np.random.default_rng(0).normal(size=(2, (lmax + 1) ** 2))
+    factor, product = shtns.sht(lmax, nthreads=1), shtns.sht(2 * lmax, nthreads=1)
+    flags = shtns.sht_quick_init if report.toy else shtns.sht_gauss
+    shape = product.set_grid(flags=flags | shtns.SHT_THETA_CONTIGUOUS, polar_opt=0)
+    factor.set_grid(*shape, flags=flags | shtns.SHT_THETA_CONTIGUOUS, polar_opt=0)
+    first, second = to_alm(a, lmax), to_alm(b, lmax)
+    left, right = factor.spat_array(), factor.spat_array()
+
+    def peer():
+        result = np.empty(product.nlm, complex)
+        factor.SH_to_spat(first, left)
+        factor.SH_to_spat(second, right)
+        product.spat_to_SH(np.multiply(left, right, out=left), result)
+        return result
+
+    agree(to_alm(db.gaunt.multiply(a, b), 2 * lmax), peer(), 1e-12)
+    label = "one product of expansions" if lmax == 16 else None
+    report.against(f"`multiply`, lmax {lmax}, one pair", lambda: db.gaunt.multiply(a, b), {"": peer}, 1, label)
+
+
+def tables(report, db):
+    report.section("Whole tables", "a quadrature in NumPy")
+    lmax = report.size(6, 1)
+
+    def by_quadrature(slopes):
+        points, weights = rshdb.quadrature(2 * lmax + 2 if slopes else 4 * lmax)
+        if slopes:
+            values, gradients = db.harmonics.real(points, lmax, derivatives=1)
+            return values.T * weights @ gradients.swapaxes(0, 1)
+        values, size = db.harmonics.real(points, 2 * lmax), (lmax + 1) ** 2
+        return (values[:, :size].T * weights)[:, None] * values[:, :size].T @ values
+
+    for name in ("dense", "gradient"):
+        ours, peer = partial(getattr(db.gaunt, name), lmax), partial(by_quadrature, name == "gradient")
+        agree(ours(), peer(), 1e-12)
+        report.against(f"`{name}({lmax})`", ours, {"": peer})
+
+
+GROUPS = lookups, products, one_product, tables

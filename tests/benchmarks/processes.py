@@ -15,7 +15,7 @@ import sys, rshdb
 db = rshdb.open(sys.argv[1])
 limits = db.info.limits
 views = [db.gaunt.view(limits["gaunt"]), db.generalized_gaunt.view(limits["generalized"]), db.dunlap.view()]
-print(sum(float(part.sum()) for view in views for part in view[1:]), flush=True)
+print(sum(float(part.sum()) for view in views for part in view[1:5]), flush=True)
 input()
 """
 

@@ -19,7 +19,7 @@ import build_tables
 import rshdb
 from rshdb import jit
 
-from .timing import agree
+from .timing import agree, to_alm
 
 
 def matrices(report, db):
@@ -73,23 +73,17 @@ def rotate(report, db):
         _rotate(report, db, lmax, report.size(count, min(count, 3)), target)
 
 
-def _to_alm(real, lmax):
-    m, l = np.triu_indices(lmax + 1)
-    cosines, sines = real[..., l * (l + 1) + m], real[..., l * (l + 1) - m]
-    return np.ascontiguousarray(np.where(m == 0, cosines, (-1.0) ** m * (cosines - 1j * sines) / np.sqrt(2)))
-
-
 def _rotate(report, db, lmax, count, target):
     turns, real = (
         Rotation.random(count, random_state=0),
         np.random.default_rng(0).normal(size=(count, (lmax + 1) ** 2)),
     )
-    given, jobs = (turns.as_matrix(), list(zip(_to_alm(real, lmax), turns.as_euler("ZYZ").tolist(), strict=True)))
+    given, jobs = (turns.as_matrix(), list(zip(to_alm(real, lmax), turns.as_euler("ZYZ").tolist(), strict=True)))
 
     def peer():
         return [ducc0.sht.rotate_alm(alm, lmax, gamma, beta, alpha) for alm, (alpha, beta, gamma) in jobs]
 
-    agree(_to_alm(db.rotations.rotate(real, given), lmax), np.array(peer()), 1e-11)
+    agree(to_alm(db.rotations.rotate(real, given), lmax), np.array(peer()), 1e-11)
     ours, theirs = report.time(lambda: db.rotations.rotate(real, given), peer)
     label = f"rotate, lmax {lmax}" if target else None
     report.row(f"`rotate`, lmax {lmax}, batch of {count:,}", ours / count, theirs / count, target, label=label)
@@ -106,16 +100,16 @@ def one_row(report, db):
 
 def _one_row(report, db, lmax):
     turn, real = Rotation.random(random_state=0), np.random.default_rng(0).normal(size=(lmax + 1) ** 2)
-    given, (alpha, beta, gamma), alm = turn.as_matrix(), turn.as_euler("ZYZ").tolist(), _to_alm(real, lmax)
+    given, (alpha, beta, gamma), alm = turn.as_matrix(), turn.as_euler("ZYZ").tolist(), to_alm(real, lmax)
     plan = shtns.rotation(lmax)
 
     def with_shtns():
-        plan.set_angles_ZYZ(alpha, beta, gamma)
+        plan.set_angles_ZYZ(gamma, beta, alpha)
         return plan.apply_real(alm)
 
     peers = {"SHTns": with_shtns, "ducc0": lambda: ducc0.sht.rotate_alm(alm, lmax, gamma, beta, alpha)}
     for peer in peers.values():
-        agree(_to_alm(db.rotations.rotate(real, given), lmax), peer(), 1e-11)
+        agree(to_alm(db.rotations.rotate(real, given), lmax), peer(), 1e-11)
     label = "rotating one expansion" if lmax == 32 else None
     report.against(f"`rotate`, lmax {lmax}, one row", lambda: db.rotations.rotate(real, given), peers, 1, label)
 

@@ -32,6 +32,13 @@ def agree(ours, theirs, tolerance):
     assert error <= tolerance, f"the results differ by {error}"
 
 
+def to_alm(real, lmax):
+    """Real coefficients as SHTns and ducc0 hold them."""
+    m, l = np.triu_indices(lmax + 1)
+    cosines, sines = real[..., l * (l + 1) + m], real[..., l * (l + 1) - m]
+    return np.ascontiguousarray(np.where(m == 0, cosines, (-1.0) ** m * (cosines - 1j * sines) / np.sqrt(2)))
+
+
 def spell(time):
     unit, scale = next((unit for unit in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)) if time >= unit[1]), ("ns", 1e-9))
     return f"{time / scale:.3g} {unit}" if time / scale < 999.5 else f"{time / scale:.0f} {unit}"

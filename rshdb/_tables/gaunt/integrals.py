@@ -1,4 +1,4 @@
-"""Gaunt lookups: one, many, a block, or the terms of a product. `factors` is by standard flat index."""
+"""Gaunt lookups: one, many, blocks, or the terms of a product. `factors` is by standard flat index."""
 
 import math
 from typing import Any
@@ -8,17 +8,21 @@ import numpy as np
 from ..._compute.arrays import Bytes, Floats, Ints, Ints3, OutBytes, OutFloats, OutInts, StridedInts
 from ..._compute.compile import Kernel, share, step
 from ..._compute.pointers import at
+from ..._compute.vectors import on_stack
 from ..indices import HUGE, factor, possible
 from ..positions import OUTSIDE, ZERO
 from . import layout
+from .about import GAUNT
+from .view import Stored
 
 # What `lookup` returns besides the number of a row that it cannot serve.
 DONE, UNCHECKED = -1, -2
 WANTED = 2
 REAL, COMPLEX, BRA_KET = range(3)
 _LOW = 2**32 - 1
+_MOST_TERMS = 2 * GAUNT.largest + 2
 
-share(layout.offset, layout.locate_sorted, layout.real_sign, layout.complex_value, layout.product_orders)
+share(layout.offset, layout.real_sign, layout.complex_value, layout.product_orders)
 
 
 @step
@@ -41,8 +45,21 @@ def position(index: Any, size: int, lmax: int, l1: int, m1: int, l2: int, m2: in
     p, q = _sort(p, q)
     q, r = _sort(q, r)
     p, q = _sort(p, q)
-    found = layout.locate_sorted(index, lmax, p >> 32, p & _LOW, q >> 32, q & _LOW, r >> 32, r & _LOW)
+    # `layout.locate_sorted` with no branch, since zeros can be mixed in at random.
+    (low, a), (middle, b), (high, c) = (p >> 32, p & _LOW), (q >> 32, q & _LOW), (r >> 32, r & _LOW)
+    if middle > lmax:
+        return OUTSIDE
+    excess, b = low + middle - high, b * (2 * (c == a + b) - 1)
+    zero = -((excess < 0) | (excess & 1) | (c != abs(a + b)))  # ZERO has every bit set
+    triple = (middle * index.shape[1] + low) * index.shape[2] + (excess >> 1 & ~zero)
+    found = at(index, triple)[0] + layout.offset(middle, high, a, b) | zero
     return found if ZERO <= found < size else OUTSIDE
+
+
+@step
+def _sign(m1: int, m2: int, m3: int) -> float:
+    """`layout.real_sign` with no branch."""
+    return float((m1 ^ m2 ^ m3 >= 0) * (1 - 2 * ((m1 + m2 + m3 == 0) & (m1 | m2 != 0))))
 
 
 @step
@@ -55,31 +72,40 @@ def standard(index: Any, values: Any, lmax: int, l1: int, m1: int, l2: int, m2: 
 
 
 @step
-def value(
-    index: Any, values: Any, lmax: int, factors: Any, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int
+def _in_convention(
+    values: Any, found: int, factors: Any, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int
 ) -> float:
-    """The same in the convention."""
-    found = position(index, len(values), lmax, l1, m1, l2, m2, l3, m3)
-    if found < 0:
-        return 0.0 if found == ZERO else np.nan
-    weight = factor(factors, l1, m1) * factor(factors, l2, m2) * factor(factors, l3, m3)
-    return weight * (layout.real_sign(m1, m2, m3) * at(values, found)[0]) + 0.0
+    """The value at a position, or 0 for ZERO, whose degrees may have no factors."""
+    keep = ~(found >> 63)
+    weight = at(factors, l1 * (l1 + 1) + m1 & keep)[0] * at(factors, l2 * (l2 + 1) + m2 & keep)[0]
+    weight *= at(factors, l3 * (l3 + 1) + m3 & keep)[0]
+    stored = at(values, found & keep)[0]  # for ZERO it is the first, which may not have been checked
+    return weight * (_sign(m1, m2, m3) * np.int64(np.float64(stored).view(np.int64) & keep).view(np.float64)) + 0.0
 
 
 @step
-def terms(
-    index: Any, values: Any, lmax: int, factors: Any, l1: int, m1: int, l2: int, m2: int, ls: Any, ms: Any, out: Any
-) -> int:
-    """Write the non-zero terms of a product, by rising l and m. There are at most 2 min(l1,l2) + 2."""
+def value(stored: Stored, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int) -> float:
+    """The real coefficient in the convention, or NaN past the table."""
+    found = position(stored.starts, len(stored.values), stored.lmax, l1, m1, l2, m2, l3, m3)
+    return np.nan if found == OUTSIDE else _in_convention(stored.values, found, stored.factors, l1, m1, l2, m2, l3, m3)
+
+
+@step
+def terms(stored: Stored, l1: int, m1: int, l2: int, m2: int, ls: Any, ms: Any, out: Any) -> int:
+    """Write the non-zero terms of a product, by rising l and m, and count them: at most 2 min(l1,l2) + 2.
+
+    The count is -1 if the convention does not define one of their degrees.
+    """
     low, high = layout.product_orders(m1, m2)
-    weight, count = factor(factors, l1, m1) * factor(factors, l2, m2), 0
+    weight, count = factor(stored.factors, l1, m1) * factor(stored.factors, l2, m2), 0
     for l in range(abs(l1 - l2), l1 + l2 + 1, 2):
         for m in range(low, high + 1, max(1, high - low)):
-            if abs(m) <= l:
-                value = standard(index, values, lmax, l1, m1, l2, m2, l, m)
-                if value != 0:
-                    ls[count], ms[count], out[count] = l, m, weight / factor(factors, l, m) * value
-                    count += 1
+            value = standard(stored.starts, stored.values, stored.lmax, l1, m1, l2, m2, l, m) if abs(m) <= l else 0.0
+            if value != 0:
+                ls[count], ms[count], out[count] = l, m, weight / factor(stored.factors, l, m) * value
+                if math.isnan(out[count]):
+                    return -1
+                count += 1
     return count
 
 
@@ -112,67 +138,48 @@ def lookup(
         found = position(index, len(values), lmax, l1[i], a, l2[i], b, l3[i], c)
         if found == OUTSIDE:
             return i
-        if found == ZERO:
-            out[i] = 0.0
-            continue
-        if at(ready, found >> shift)[0] != 1:
-            ready[found >> shift], status = WANTED, UNCHECKED
-        value = at(values, found)[0]
-        if kind == REAL:
-            weight = factor(factors, l1[i], a) * factor(factors, l2[i], b) * factor(factors, l3[i], c)
-            out[i] = weight * (layout.real_sign(a, b, c) * value) + 0.0
-            if math.isnan(weight):  # the convention does not define one of the degrees
+        chunk = max(found, 0) >> shift
+        if (at(ready, chunk)[0] != 1) & (found != ZERO):
+            ready[chunk], status = WANTED, UNCHECKED
+        elif kind == REAL:
+            out[i] = _in_convention(values, found, factors, l1[i], a, l2[i], b, l3[i], c)
+            if math.isnan(out[i]):  # the convention does not define one of the degrees
                 return i
+        elif found == ZERO:
+            out[i] = 0.0
         else:
-            value = layout.complex_value(value, ulps[found], -a if kind == BRA_KET else a, b, c)
+            value = layout.complex_value(at(values, found)[0], ulps[found], -a if kind == BRA_KET else a, b, c)
             out[i] = 0.0 - value if kind == BRA_KET and a & 1 else value
     return status
 
 
 @Kernel
-def block(
-    l1: int, l2: int, l3: int, out: OutFloats, index: Ints3, values: Floats, slots: Ints, factors: Floats
+def fill_blocks(
+    from1: int, to1: int, from2: int, to2: int, from3: int, to3: int, out: OutFloats, stored: Stored
 ) -> None:
-    """Fill in the non-zero entries of a block of zeros."""
-    for m1 in range(-l1, l1 + 1):
-        for m2 in range(-l2, l2 + 1):
-            row = (slots[l1 * (l1 + 1) + m1] - l1 * l1) * (2 * l2 + 1) + slots[l2 * (l2 + 1) + m2] - l2 * l2
-            for m3 in layout.product_orders(m1, m2):
-                if abs(m3) <= l3:
-                    place = row * (2 * l3 + 1) + slots[l3 * (l3 + 1) + m3] - l3 * l3
-                    out[place] = value(index, values, len(index) - 1, factors, l1, m1, l2, m2, l3, m3)
+    """Fill in the non-zero entries of an array of zeros, each of whose three axes has a range of degrees."""
+    columns, depth, slots = (to2 + 1) ** 2 - from2**2, (to3 + 1) ** 2 - from3**2, stored.slots
+    for l1 in range(from1, to1 + 1):
+        for m1 in range(-l1, l1 + 1):
+            for l2 in range(from2, to2 + 1):
+                for m2 in range(-l2, l2 + 1):
+                    row = (slots[l1 * (l1 + 1) + m1] - from1**2) * columns + slots[l2 * (l2 + 1) + m2] - from2**2
+                    for m3 in layout.product_orders(m1, m2):
+                        lowest = max(from3, abs(m3), abs(l1 - l2))
+                        for l3 in range(lowest + (l1 + l2 + lowest & 1), min(to3, l1 + l2) + 1, 2):
+                            place = row * depth + slots[l3 * (l3 + 1) + m3] - from3**2
+                            out[place] = value(stored, l1, m1, l2, m2, l3, m3)
 
 
 @Kernel
-def product_rows(
-    pairs_l: Ints,
-    pairs_m: Ints,
-    first: Ints,
-    second: Ints,
-    lmax: int,
-    starts: OutInts,
-    columns: OutInts,
-    out: OutFloats,
-    scratch_l: OutInts,
-    scratch_m: OutInts,
-    scratch: OutFloats,
-    index: Ints3,
-    values: Floats,
-    slots: Ints,
-    factors: Floats,
-) -> None:
-    """CSR rows for the products of the harmonics first[i] and second[i], up to the degree lmax.
-
-    `pairs_l` and `pairs_m` label the harmonics. With an empty `out` only `starts` is filled.
-    """
+def product_rows(ls: Ints, ms: Ints, starts: OutInts, columns: OutInts, out: OutFloats, stored: Stored) -> None:
+    """CSR rows for the products of all pairs of these harmonics. With an empty `out` only `starts` is filled."""
+    degrees, orders, values = on_stack(_MOST_TERMS, 0), on_stack(_MOST_TERMS, 0), on_stack(_MOST_TERMS, 0.0)
     size = starts[0] = 0
-    for row in range(len(first)):
-        i, j = first[row], second[row]
-        l1, m1, l2, m2 = pairs_l[i], pairs_m[i], pairs_l[j], pairs_m[j]
-        for n in range(terms(index, values, len(index) - 1, factors, l1, m1, l2, m2, scratch_l, scratch_m, scratch)):
-            l = scratch_l[n]
-            if l <= lmax:
+    for i in range(len(ls)):
+        for j in range(len(ls)):
+            for n in range(terms(stored, ls[i], ms[i], ls[j], ms[j], degrees, orders, values)):
                 if size < len(out):
-                    columns[size], out[size] = slots[l * (l + 1) + scratch_m[n]], scratch[n]
+                    columns[size], out[size] = stored.slots[degrees[n] * (degrees[n] + 1) + orders[n]], values[n]
                 size += 1
-        starts[row + 1] = size
+            starts[i * len(ls) + j + 1] = size

@@ -1,44 +1,127 @@
 """The part of `rshdb.jit` that reads the Gaunt table."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..._arguments import Array
 from ..._compute import guards
-from ..._compute.compile import public_inlined
+from ..._compute.compile import formula, formula_routine, public_inlined, routine, step
 from ..._compute.guards import whole
+from ..._compute.pointers import at, opaque
+from ..._compute.vectors import on_stack
 from ..indices import HUGE, possible
-from . import integrals
-from .view import GauntView
+from . import integrals, matrices
+from .about import GAUNT
+from .view import PACKED, GauntView, Packed, Stored
+
+# Room on the stack for an expansion: 9 kB for the packed degrees, and 300 kB past them.
+_SMALL, _LARGE = (2 * PACKED + 1) ** 2, (2 * GAUNT.largest + 1) ** 2
+
+
+@step
+def _stored(view: GauntView) -> Stored:
+    return Stored(view.lmax, view.starts, view.values, view.factors, view.slots)
 
 
 @public_inlined
 def gaunt(view: GauntView, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int) -> float:
-    """`db.gaunt.real`"""
+    """∫ S(l1,m1) S(l2,m2) S(l3,m3) dΩ, or NaN if a harmonic is impossible or two are past the view's lmax."""
     l1, m1, l2, m2, l3, m3 = whole(l1), whole(m1), whole(l2), whole(m2), whole(l3), whole(m3)
     if not (possible(l1, m1, HUGE) & possible(l2, m2, HUGE) & possible(l3, m3, HUGE)):
         return np.nan
-    return integrals.value(view.starts, view.values, view.lmax, view.factors, l1, m1, l2, m2, l3, m3)
+    return integrals.value(_stored(view), l1, m1, l2, m2, l3, m3)
+
+
+@routine
+def _look_up_terms(stored: Stored, l1: int, m1: int, l2: int, m2: int, ls: Any, ms: Any, values: Any) -> int:
+    return integrals.terms(stored, l1, m1, l2, m2, ls, ms, values)
 
 
 @public_inlined
 def gaunt_terms(view: GauntView, l1: int, m1: int, l2: int, m2: int, ls: Array, ms: Array, values: Array) -> int:
-    """Write the terms of `db.gaunt.expand`, by rising l and m, and return how many there are.
+    """Write the non-zero terms of S(l1,m1) S(l2,m2) = Σ value S(l,m), by rising l and m, and return how many there are.
 
     Each array needs room for 2 min(l1, l2) + 2 terms. On failure the result is -1, and `values` is all NaN.
     """
     guards.integers(ls)
     guards.integers(ms)
     guards.buffer(values)
-    l1, m1, l2, m2 = whole(l1), whole(m1), whole(l2), whole(m2)
-    room = min(len(ls), len(ms), len(values))
-    if possible(l1, m1, view.lmax) and possible(l2, m2, view.lmax) and room >= 2 * min(l1, l2) + 2:
-        count = integrals.terms(view.starts, view.values, view.lmax, view.factors, l1, m1, l2, m2, ls, ms, values)
-        total = 0.0
-        for n in range(count):
-            total += values[n]
-        if not math.isnan(total):  # NaN is a degree that the convention does not define
-            return count
-    guards.refuse(values)
-    return -1
+    l1, m1, l2, m2, packed, count = whole(l1), whole(m1), whole(l2), whole(m2), view.terms, -1
+    if min(len(ls), len(ms), len(values)) >= 2 * min(l1, l2) + 2:
+        if possible(l1, m1, packed.lmax) & possible(l2, m2, packed.lmax):
+            entry = at(packed.entries, (l1 * (l1 + 1) + m1) * (packed.lmax + 1) ** 2 + l2 * (l2 + 1) + m2)[0]
+            if entry >= 0:
+                source, labels, count = at(packed.values, entry >> 8), at(view.labels, 2 * (entry >> 8)), entry & 255
+                for n in range(0, count, 2):
+                    first, second, source = np.uint64(n), np.uint64(n + 1), opaque(source)
+                    values[first], ls[first], ms[first] = source[n], labels[2 * n], labels[2 * n + 1]
+                    values[second], ls[second], ms[second] = source[n + 1], labels[2 * n + 2], labels[2 * n + 3]
+        elif possible(l1, m1, view.lmax) and possible(l2, m2, view.lmax):
+            count = _look_up_terms(_stored(view), l1, m1, l2, m2, ls, ms, values)
+    if count < 0:
+        guards.refuse(values)
+    return count
+
+
+@formula
+def _convert(
+    forwards: bool, stored: Stored, runs: Packed, lmax: int, count: int, row: Any, matrix: Any, expansion: Any
+) -> None:
+    if forwards:
+        matrices.to_standard(row, count, stored, (2 * lmax + 1) ** 2, expansion)
+        matrices.write_matrix(stored, runs, lmax, expansion, matrix)
+    else:
+        matrices.read_matrix(stored, runs, lmax, matrix, expansion, count, row)
+
+
+@formula_routine
+def _small(forwards: bool, stored: Stored, runs: Packed, lmax: int, count: int, row: Any, matrix: Any) -> None:
+    _convert(forwards, stored, runs, lmax, count, row, matrix, on_stack(_SMALL, 0.0))
+
+
+@formula_routine
+def _large(forwards: bool, stored: Stored, runs: Packed, lmax: int, count: int, row: Any, matrix: Any) -> None:
+    _convert(forwards, stored, runs, lmax, count, row, matrix, on_stack(_LARGE, 0.0))
+
+
+@step
+def _root(size: int) -> int:
+    """The lmax of (lmax+1)² functions, or -1."""
+    root = int(math.sqrt(size))
+    return root - 1 if root * root == size else -1
+
+
+@step
+def _between(forwards: bool, view: GauntView, row: Any, matrix: Any) -> bool:
+    lmax, degree = _root(len(matrix)), _root(len(row))
+    if not (0 <= lmax <= view.lmax and degree >= 0 and matrix.shape[1] == len(matrix)):
+        return False
+    for l in range(lmax + 1, min(degree, 2 * lmax) + 1):
+        if math.isnan(view.factors[l * l]):  # a degree that the convention does not define
+            return False
+    if lmax <= PACKED:
+        _small(forwards, _stored(view), view.runs, lmax, len(row), at(row, 0), at(matrix, 0))
+    else:
+        _large(forwards, _stored(view), view.runs, lmax, len(row), at(row, 0), at(matrix, 0))
+    return True
+
+
+@public_inlined
+def to_matrix(view: GauntView, coefficients: Array, out: Array) -> bool:
+    """Write ∫ S_i V S_j dΩ, for V = Σ c S of any degree, to `out`, which is (N, N) for an lmax within the view's."""
+    guards.numbers(coefficients)
+    guards.matrix_buffer(out)
+    return _between(True, view, coefficients, out) or guards.refuse(out)
+
+
+@public_inlined
+def from_matrix(view: GauntView, matrix: Array, out: Array) -> bool:
+    """Write the coefficients of Σ M_ij S_i S_j, for an (N, N) matrix within the view's lmax, to all of `out`.
+
+    Its length, some (lmax+1)², says how many are wanted.
+    """
+    guards.matrix_of_numbers(matrix)
+    guards.buffer(out)
+    return _between(False, view, out, matrix) or guards.refuse(out)

@@ -1,4 +1,4 @@
-"""The Gaunt table in bulk: `db.gaunt.block`, `sparse` and `multiply`."""
+"""The Gaunt table in bulk: which kernel serves each call of `db.gaunt`, and the tables that it needs."""
 
 from __future__ import annotations
 
@@ -8,18 +8,19 @@ import numpy as np
 
 from ... import _arguments as check
 from ..._arguments import Array
-from ..._basis import labels
 from ..._compute import batches, results
+from ..._compute.batches import Method
+from ..._compute.vectors import LANES, aligned
+from ..._conventions import shells
 from ..._conventions.flat import flatten, flatten_defined
 from ..._conventions.known import resolve
+from ..._quadrature import gauss_legendre
 from ..harmonics.table import Harmonics
 from ..positions import ZERO
 from ..table import Table, memoised
-from . import layout
-from . import multiplication as kernels
+from . import gradients, integrals, layout, matrices, multiplication, packing
 from .about import GAUNT
-from .integrals import block, product_rows
-from .view import arrays, make_view
+from .view import GauntView, Packed, Stored, arrays, checked
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -33,57 +34,104 @@ class Products(Table):
     _subject = GAUNT
 
     def block(self, l1: int, l2: int, l3: int) -> Array:
-        shape, tables = self._triple(l1, l2, l3)
+        shape, stored = self._triple(l1, l2, l3)
         result = np.zeros(shape)
-        if tables:
-            block(l1, l2, l3, result.ravel(), *tables)
+        if stored is not None:
+            integrals.fill_blocks(l1, l1, l2, l2, l3, l3, result.ravel(), stored)
         return result
+
+    def dense(self, *tops: int) -> Array:
+        middle, shape = sorted(tops)[1], tuple((l + 1) ** 2 for l in tops)
+        self._require(middle, f"a dense table to the degrees {tops}")
+        check.check_size(shape)
+        l1, l2, l3 = (min(l, sum(tops) - l) for l in tops)  # the rest is zero
+        flatten_defined(self._convention, max(l1, l2, l3))
+        inner = np.zeros([(l + 1) ** 2 for l in (l1, l2, l3)])
+        integrals.fill_blocks(0, l1, 0, l2, 0, l3, inner.ravel(), checked(self._store, self._convention, middle))
+        return (
+            inner
+            if inner.shape == shape
+            else np.pad(inner, [(0, a - b) for a, b in zip(shape, inner.shape, strict=True)])
+        )
 
     def sparse(self, lmax: int) -> csr_array:
         from scipy.sparse import csr_array
 
-        lmax = check.degree(lmax, "lmax")
         self._require(lmax, f"a table of products up to the degree {lmax}")
         size = (lmax + 1) ** 2
         check.check_size((size * size, lmax // 2 + 2), 24)
-        first, second = np.divmod(np.arange(size * size), size)
-        starts, columns, values = self._rows(first, second, lmax, 2 * lmax)
+        flatten_defined(self._convention, 2 * lmax)
+        stored, starts = checked(self._store, self._convention, lmax), np.empty(size * size + 1, np.int64)
+        ls, ms = self._convention.labels(lmax)
+        integrals.product_rows(ls, ms, starts, np.empty(0, np.int64), np.empty(0), stored)
+        columns, values = np.empty(starts[-1], np.int64), np.empty(starts[-1])
+        integrals.product_rows(ls, ms, starts, columns, values, stored)
         matrix = csr_array((values, columns, starts), shape=(size * size, (2 * lmax + 1) ** 2))
         matrix.sort_indices()
         return matrix
 
-    def multiply(self, a: Any, b: Any, lmax: int | None, out: Any, threads: int) -> Array:
-        (long, la), (short, lb) = check.expansion(a, "a"), check.expansion(b, "b")
-        if long.dtype.kind == "c":
-            return self._multiply_complex(long, short, lmax, out, threads)
-        if short.dtype.kind == "c":
-            return batches.by_parts(lambda part: self.multiply(long, part, lmax, None, threads), short, out)
-        method = self._method(
-            la, lb, la + lb if lmax is None else check.degree(lmax, "lmax"), check.float_type(long, short)
-        )
-        return batches.evaluate(method, (long, short) if la >= lb else (short, long), out, threads)
+    def gradient(self, lmax: int, solid: bool) -> Array:
+        check.check_size((3, (lmax + 1) ** 2, (lmax + 1) ** 2))
+        view, flat = Harmonics(self._store, self._convention).view(lmax), flatten_defined(self._convention, lmax)
+        return gradients.gradient(view, flat.factors[np.argsort(flat.slots)], solid)
 
-    def _multiply_complex(self, a: Array, b: Array, lmax: int | None, out: Any, threads: int) -> Array:
-        real, imaginary = (self.multiply(part.astype(np.float64), b, lmax, None, threads) for part in (a.real, a.imag))
-        result = results.place(out, real.shape, np.complex128)
-        return results.deliver(np.add(real, 1j * imaginary, out=result), out)
-
-    def _rows(self, first: Array, second: Array, degree: int, lmax: int) -> tuple[Array, Array, Array]:
-        """CSR rows, up to lmax, for the products of the functions in the slots `first` and `second`."""
-        flatten_defined(self._convention, lmax)
-        view = make_view(self._store, self._convention, degree)
-        ls, ms = (label[np.argsort(view.slots)] for label in labels(2 * degree))
-        starts, room = np.empty(len(first) + 1, np.int64), 2 * degree + 2
-        scratch = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
-        tables = *scratch, view.starts, view.values, view.slots, view.factors
-        product_rows(ls, ms, first, second, lmax, starts, np.empty(0, np.int64), np.empty(0), *tables)
-        columns, values = np.empty(starts[-1], np.int64), np.empty(starts[-1])
-        product_rows(ls, ms, first, second, lmax, starts, columns, values, *tables)
-        return starts, columns, values
+    def multiply_complex(self, a: Array, b: Array, multiply: Any, out: Any) -> Array:
+        """`multiply` takes two arrays, of which the first is real."""
+        if a.dtype.kind != "c":
+            return batches.by_parts(lambda part: multiply(a, part), b, out)
+        real, imaginary = (multiply(part.astype(np.float64), b) for part in (a.real, a.imag))
+        return results.deliver(np.add(real, 1j * imaginary, out=results.place(out, real.shape, np.complex128)), out)
 
     @memoised
-    def _triple(self, *ls: int) -> tuple[tuple[int, ...], tuple[Array, ...]]:
-        """The shape of a block and, unless it is zero, the kernel's tables, with the block's values checked."""
+    def multiply(self, la: int, lb: int, lmax: int, real: type) -> Method:
+        """The kernel takes the longer factor first."""
+        names, la, lb = "ab" if la >= lb else "ba", max(la, lb), min(la, lb)
+        self._require(la, "a product of expansions this long")
+        if lmax > 2 * self._limit:
+            self._require(-(-lmax // 2), f"a product up to the degree {lmax}")
+        long, short, size, top = (la + 1) ** 2, (lb + 1) ** 2, (lmax + 1) ** 2, min(lmax, la + lb)
+        self._check_degrees(max(la, top), real)
+        if long * short * (lb + 1) <= _TABLE_COST:
+            room = size + 2 * long + (la + lb + 1) ** 2
+            return Method(multiplication.by_table, real, names, [(size,)], room, (lb, *self._packed(la)))
+        grid = self._grid(la, lb, top)
+        return Method(multiplication.on_grid, real, names, [(size,)], multiplication.grid_room(grid), [grid])
+
+    @memoised
+    def to_matrix(self, degree: int, lmax: int, real: type) -> Method:
+        self._require(lmax, f"a matrix to the degree {lmax}")
+        self._check_degrees(max(lmax, min(degree, 2 * lmax)), real)
+        size, whole = (lmax + 1) ** 2, (2 * lmax + 1) ** 2
+        return Method(
+            matrices.to_matrices, real, ["coefficients"], [(size, size)], 2 * whole + 2 * size, self._packed(lmax)
+        )
+
+    @memoised
+    def from_matrix(self, degree: int, lmax: int, real: type) -> Method:
+        self._require(degree, f"a matrix to the degree {degree}")
+        self._check_degrees(max(degree, min(lmax, 2 * degree)), real)
+        size = (lmax + 1) ** 2
+        room = (2 * degree + 1) ** 2 + 2 * (degree + 1) ** 2 + size
+        return Method(matrices.from_matrices, real, ["matrix"], [(size,)], room, self._packed(degree))
+
+    @memoised
+    def view(self, lmax: int) -> GauntView:
+        self._require(lmax, f"a Gaunt view to the degree {lmax}")
+        return packing.make_view(checked(self._store, self._convention, lmax))
+
+    def _check_degrees(self, lmax: int, real: type) -> None:
+        flatten_defined(self._convention, lmax)
+        if real is np.float32:
+            shells.check_float32(self._convention, lmax)
+
+    @memoised
+    def _packed(self, lmax: int) -> tuple[Stored, Packed]:
+        stored = checked(self._store, self._convention, lmax)
+        return stored, packing.pack_runs(stored)
+
+    @memoised
+    def _triple(self, *ls: int) -> tuple[tuple[int, ...], Stored | None]:
+        """The shape of a block and, unless it is zero, the table with just the block's values checked."""
         low, middle, high = sorted(ls)
         self._require(middle, f"the Gaunt block of the degrees {ls}")
         shape = tuple(2 * l + 1 for l in ls)
@@ -91,40 +139,21 @@ class Products(Table):
         index, real = arrays(self._store)
         start = int(layout.locate(index, self._limit, low, 0, middle, 0, high, 0))
         if start == ZERO:
-            return shape, ()
+            return shape, None
         for l in ls:
             self._convention.orders(l)  # refuses an undefined degree
         real.require(start, start + layout.offset(middle, high, low, min(middle, high - low)) + 1)
-        return shape, (index, real.values, *flatten(self._convention, high))
+        flat = flatten(self._convention, high)
+        return shape, Stored(middle, index, real.values, flat.factors[:], flat.slots[:])
 
     @memoised
-    def _method(self, la: int, lb: int, lmax: int, real: type) -> batches.Method:
-        names, la, lb = "ab" if la >= lb else "ba", max(la, lb), min(la, lb)
-        self._require(la, "a product of expansions this long")
-        if lmax > 2 * self._limit:
-            self._require(-(-lmax // 2), f"a product up to the degree {lmax}")
-        long, short, size, top = (la + 1) ** 2, (lb + 1) ** 2, (lmax + 1) ** 2, min(lmax, la + lb)
-        room = size + long + short + 4 * (la + lb + 1)
-        if long * short * (lb + 1) <= _TABLE_COST:
-            return batches.Method(kernels.by_table, real, names, [(size,)], room, self._table(la, lb, top))
-        return batches.Method(kernels.on_grid, real, names, [(size,)], room, self._grid(la, lb, top))
-
-    @memoised
-    def _table(self, la: int, lb: int, lmax: int) -> tuple[Array, Array, Array]:
-        first, second = map(np.ascontiguousarray, np.tril_indices((la + 1) ** 2, 0, (lb + 1) ** 2))
-        starts, columns, values = self._rows(first, second, la, lmax)
-        return starts, columns, values * np.repeat(np.where(first == second, 0.5, 1.0), np.diff(starts))
-
-    @memoised
-    def _grid(self, la: int, lb: int, lmax: int) -> tuple[Any, ...]:
-        count = (la + lb + lmax) // 2 + 1
-        degree = max(la, lmax)
-        z = np.polynomial.legendre.leggauss(count)[0]
+    def _grid(self, la: int, lb: int, top: int) -> multiplication.Grid:
+        count, degree = (la + lb + top) // 4 + 1, max(la, top)
+        z, weights = (np.pad(part[count:], (0, -count % LANES)) for part in gauss_legendre(2 * count))
         points = np.column_stack([np.sqrt((1 - z) * (1 + z)), 0 * z, z])
-        standard = Harmonics(self._store, resolve("standard")).real(points, max(degree, count))
-        zonal = np.arange(count) * np.arange(1, count + 1)
-        weights = 1 / (standard[:, zonal] ** 2).sum(axis=1, keepdims=True)  # Christoffel numbers, times 2π
-        ls, ms = labels(degree)
-        amplitudes = np.ascontiguousarray(standard[:, ls * (ls + 1) + abs(ms)])
-        slots, factors = flatten_defined(self._convention, degree)
-        return la, lb, lmax, amplitudes * factors, amplitudes * weights / factors, slots
+        m, l = np.triu_indices(degree + 1)
+        amplitudes = Harmonics(self._store, resolve("standard")).real(points, degree).T[l * (l + 1) + m]
+        flat = flatten_defined(self._convention, degree)
+        return multiplication.Grid(
+            la, lb, top, degree, 2 * np.pi * weights, aligned(amplitudes), flat.slots, flat.factors
+        )

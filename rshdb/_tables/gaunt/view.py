@@ -11,6 +11,26 @@ from ..._store.store import Store
 from . import layout
 from .about import GAUNT
 
+PACKED = 16  # products of degrees up to this one are packed, in 5 MB. The others are looked up as they are needed
+
+
+class Stored(NamedTuple):
+    """The mapped table, checked up to lmax, and the convention to twice that, by standard flat index."""
+
+    lmax: int
+    starts: Ints3
+    values: Floats
+    factors: Floats
+    slots: Ints
+
+
+class Packed(NamedTuple):
+    """Products in the order in which they are read. `packing.py` has the two forms."""
+
+    lmax: int
+    entries: Ints  # for each pair of factors, where its numbers start and how many there are
+    values: Floats
+
 
 class GauntView(NamedTuple):
     lmax: int
@@ -18,6 +38,9 @@ class GauntView(NamedTuple):
     values: Floats
     factors: Floats
     slots: Ints
+    runs: Packed
+    terms: Packed
+    labels: Array  # the degree and the order of each of `terms`
 
 
 def arrays(store: Store) -> tuple[Array, StoredArray]:
@@ -26,9 +49,9 @@ def arrays(store: Store) -> tuple[Array, StoredArray]:
     return index, GAUNT.array(store, "gaunt_real")
 
 
-def make_view(store: Store, convention: Convention, lmax: int) -> GauntView:
+def checked(store: Store, convention: Convention, lmax: int) -> Stored:
     index, real = arrays(store)
     flatten_defined(convention, lmax)
-    slots, factors = flatten(convention, 2 * lmax)
+    flat = flatten(convention, 2 * lmax)
     size = int(index[lmax + 1, 0, 0]) if lmax + 1 < len(index) else len(real.values)
-    return GauntView(lmax, index, real.require(0, size), factors, slots)
+    return Stored(lmax, index, real.require(0, size), flat.factors, flat.slots)
