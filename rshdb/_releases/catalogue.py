@@ -74,18 +74,25 @@ def default_limits() -> Limits:
     return core.limits
 
 
+def _command(own: Manifest, table: str, needed: Any) -> str:
+    """What builds a store like `own` with one limit changed, short of any table that this library does not know."""
+    defaults, buildable = default_limits().as_dict(), {name for each in known() for name in each.limits.as_dict()}
+    others = {
+        name: limit
+        for name, limit in own.limits.as_dict().items()
+        if name in buildable - {table} and limit != defaults.get(name)
+    }
+    base, others = ([own.release], {}) if pinned_digest(own.release) and len(others) > 1 else ([], others)
+    flags = [f"--{name} {spell(limit)}" for name, limit in ({table: needed} | others).items()]
+    return f"`rshdb-build {' '.join(map(str, base + flags))} -o STORE.zarr`"
+
+
 def remedy(own: Manifest, table: str, needed: Any) -> str:
-    """How to get a store like `own` in which a table has the limit `needed`."""
-    wanted, defaults = {table: needed}, default_limits().as_dict()
-    newest = [release for release in known() if release == pinned(release.name, None)]
-    published = pinned_digest(own.release) is not None
-    kept = {name: limit for name, limit in own.limits.as_dict().items() if name in newest[0].limits.as_dict()}
-    flags = {name: limit for name, limit in kept.items() if name != table and limit != defaults.get(name)}
-    base, flags = (f" {own.release}", wanted) if published and len(flags) > 1 else ("", wanted | flags)
-    command = (
-        f"`rshdb-build{base} {' '.join(f'--{name} {spell(limit)}' for name, limit in flags.items())} -o STORE.zarr`"
-    )
-    release = next((each for each in newest if each.limits.cover(kept | wanted if published else wanted)), None)
+    """How to get a store in which a table has the limit `needed`. A release is replaced by none that has less."""
+    wanted = (own.limits.as_dict() if pinned_digest(own.release) else {}) | {table: needed}
+    newest = (release for release in known() if release == pinned(release.name, None))
+    release = next((each for each in newest if each.limits.cover(wanted)), None)
+    command = _command(own, table, needed)
     if release is None:
         return f"Build more with {command}"
     if stem(release.label) + ".zarr" == os.path.basename(BUNDLED):
