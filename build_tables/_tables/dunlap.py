@@ -63,6 +63,15 @@ def _matrices(pairs: Array, n: int) -> Array:
     return ks
 
 
+@cache
+def _renumberings(n: int) -> tuple[Array, Array, Array]:
+    """Each order of n centres: as a row, as octal digits, and as a column of what each k_ab then adds to the key."""
+    permutations = np.array(list(itertools.permutations(range(n))))
+    orders = permutations @ 8 ** np.arange(n)
+    units = _matrices(np.eye(math.comb(n, 2), dtype=np.int64), n).transpose(1, 2, 0)
+    return permutations, orders, (layout.key(units, n, orders) - n).T.astype(np.float64)
+
+
 def _classes(ks: Array) -> tuple[Array, Array, Array]:
     """For each coupling: its key, the lowest that renumbering centres of equal j gives, and the order that gives it.
 
@@ -70,10 +79,7 @@ def _classes(ks: Array) -> tuple[Array, Array, Array]:
     """
     n, j = ks.shape[1], ks.sum(axis=2)
     pairs = ks[:, *np.triu_indices(n, 1)].astype(np.float64)
-    permutations = np.array(list(itertools.permutations(range(n))))
-    orders = permutations @ 8 ** np.arange(n)
-    units = _matrices(np.eye(pairs.shape[1], dtype=np.int64), n).transpose(1, 2, 0)
-    weights = (layout.key(units, n, orders) - n).T.astype(np.float64)
+    permutations, orders, weights = _renumberings(n)
     # Centres with j = 0 are coupled to nothing, so renumbering them changes nothing.
     alike = (j[:, 1:] == j[:, :-1]) & (j[:, 1:] > 0)
     patterns, (lowest, centres) = alike @ 2 ** np.arange(n - 1), np.empty((2, len(ks)), np.int64)
