@@ -35,7 +35,7 @@ def _{name}_any(l: int, inner: Size, a: InRows[{given}, inner], b: OutRows[{made
 _PUBLIC = """
 def {name}(l: int, outer: Size, inner: Size, {source}: InFlat[...], {target}: OutFlat[...]) -> Status:
     "{about} The shell is one axis of each array. inner is the product of the axes that run faster in memory, and \
-outer of those that run slower."
+outer of those that run slower. An array can have up to 2^31 - 1 entries."
 """
 
 
@@ -62,11 +62,12 @@ def _transform(matrices: list[Array], *, to_spherical: bool) -> list[str]:
     if len(matrices) > len(routines):
         routines.append(_ANY_DEGREE.format(name=f"to_{target}", given=given, made=made, start=_START, entry=entry))
         cases.append(f"if l > {UNROLLED}:\n    _to_{target}_any(l, {arguments})")
-    body = [f"given = Size({given}) * inner", f"made = Size({made}) * inner", "for n in range(outer):" + block(cases)]
+    body = [f"if float(outer) * float(inner) * float({_CARTESIAN}) > 2147483647.0:", "    raise invalid"]
+    body += [f"given = Size({given}) * inner", f"made = Size({made}) * inner", "for n in range(outer):" + block(cases)]
     head = _PUBLIC.format(name=name, about=about, source=source, target=target)
     return [
         *routines,
-        routine(head, *checks("l", "outer", "inner"), *body, "return _entries(float(outer) * float(made))"),
+        routine(head, *checks("l", "outer", "inner"), *body, "return int(outer * made)"),
     ]
 
 

@@ -10,6 +10,7 @@ On the sphere, ∇S = (∇ r^l S - l S u) / r at the unit vector u.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from .._database import Database
 from .._exact import real_norm
@@ -97,7 +98,7 @@ def part(db: Database, lmax: int) -> Part:
 
 
 def _tables(lmax: int) -> list[Table]:
-    constants = Constants(real_norm)
+    constants = Constants(lru_cache(2048)(real_norm))
     columns = {
         "_along_z": ("factor of z P(l-1,m) in P(l,m), or P(l,l) itself", constants.along_z),
         "_along_r2": ("factor of -r^2 P(l-2,m) in P(l,m)", constants.along_r2),

@@ -55,11 +55,7 @@ class Printer(ABC):
         return f"{self.prefix}_{'i' * name.startswith('_')}{name.rstrip('_')}"
 
     def number(self, value: float) -> str:
-        if isinstance(value, int):
-            return str(value)
-        if value and not 1e-305 < abs(value) < 1e305:
-            raise OverflowError(value)
-        return repr(value) + self.suffix
+        return repr(value) + self.suffix * isinstance(value, float)
 
     def type_of(self, node: ast.expr) -> str:
         match node:
@@ -91,8 +87,6 @@ class Printer(ABC):
         match node:
             case ast.Constant(value=int(value) | float(value)):
                 return self.number(value), ATOM
-            case ast.Name(id="inf"):  # how Python spells a constant that has overflowed
-                raise OverflowError("inf")
             case ast.Name(id=name):
                 return self.name(name), ATOM
             case ast.Subscript(value=ast.Name(id=name), slice=index):

@@ -129,7 +129,7 @@ def part(db: Database, lmax: int, *, stacked: bool) -> Part:
         "    return",
     ]
     routines.append(routine(head, *high * (lmax > top), *(line for l in range(top + 1) for line in _step(l, stacked))))
-    return Part(wigner.tables(lmax), [*routines, *_public(stacked)])
+    return Part(wigner.tables(db.convention, lmax), [*routines, *_public(stacked)])
 
 
 def _step(l: int, stacked: bool) -> list[str]:

@@ -31,12 +31,14 @@ def _place(l: int, m: int, n: int, p: float, q: float, wave: In[8], stride: int,
 """
 
 
-def tables(lmax: int) -> list[Table]:
+def tables(convention: Convention, lmax: int) -> list[Table]:
     """For the recurrence in l."""
     pairs = [(l, m) for l in range(lmax + 1) for m in range(l + 1)]
     seeds = [float(_norm(m, m, n)) for m, n in pairs]
     roots = [float(Root(Fraction(l * l - m * m, max(l, 1)))) for l, m in pairs]
+    inverses = [float(factor.inverse()) for l in range(lmax + 1) for factor in shells.exact_factors(convention, l)]
     return [
+        Table("_inverses", "One over the convention's factor on S(l,m), at the index l(l+1)+m.", inverses),
         Table("_seeds", "The polynomial p of the orders m and n at l = m, at the index m(m+1)/2+n.", seeds),
         Table("_roots", "sqrt((l^2 - m^2) / l), at the index l(l+1)/2+m.", roots),
     ]
@@ -109,5 +111,5 @@ def place() -> str:
             row, column = f"k {'-+'[first > 0]} m", f"k {'-+'[second > 0]} n"
             row, column = (column, row) if half else (row, column)
             place = f"out[_slots[{row}] - l * l, _slots[{column}] - l * l]"
-            lines.append(f"{place} = _scales[{row}] / _scales[{column}] * ({total(*terms)})")
+            lines.append(f"{place} = _scales[{row}] * _inverses[{column}] * ({total(*terms)})")
     return routine(_PLACE, *lines)

@@ -314,6 +314,7 @@ def test_refusals_write_nothing_in_c_and_nan_in_fortran(program):
         np.full((3, 3), 1e300),
     ):
         expected[INVALID] += [Request("rotation_matrix", 0, 1, bad), all_matrices(bad, 0)]
+    expected[INVALID] += [request._replace(a=2**16, b=2**15) for request in every_filling_job(0, 0)[-2:]]
     if not program.fortran:  # null pointers
         expected[INVALID] += [request._replace(size=0) for request in every_filling_job(0, 0)]
     elif program.lmax:

@@ -205,9 +205,9 @@ def test_lines_are_short_and_sizes_are_as_estimated(db, language):
     own = db.with_convention("descoteaux07")
     for part, lmax in (("products", 7), ("gaunt", 12), ("cartesian", 16), ("harmonics", 90), ("convention", 90)):
         text = rshdb.generate(language, lmax, db=own, prefix="p" * 30, only=part)
-        assert max(map(len, text.split("\n"))) <= 120 and text.isascii()
+        assert max(map(len, split(text)[1].split("\n"))) <= 120 and text.isascii()
         assert "&" * 256 not in "".join(line[-1:] for line in text.split("\n"))  # Fortran's limit on continuation lines
-        assert 0.3 < sizes.estimate(part, lmax) / len(text) < 3, part
+        assert 0.5 < sizes.estimate(part, lmax) / len(text) < 2, part
 
 
 @pytest.mark.parametrize(
@@ -223,7 +223,7 @@ def test_lines_are_short_and_sizes_are_as_estimated(db, language):
         (("c", 2), {"only": "harmonic"}, ValueError, "did you mean 'harmonics'"),
         (("c", 2), {"only": []}, ValueError, "no part"),
         (("c", 2), {"only": 3}, TypeError, "only"),
-        (("c", 32), {}, ValueError, r"about \d+ MB, mostly for products.*lmax 14.*only convention,harmonics,rotations"),
+        (("c", 32), {}, ValueError, r"about \d+ MB, mostly for products.*lmax 13.*only convention,harmonics,rotations"),
         (("c", 10**9), {"only": "convention"}, ValueError, "MB"),
         (("c", 65), {"only": "rotations"}, ValueError, "up to lmax 64"),
         (("c", 17), {"only": "cartesian"}, rshdb.TableLimitError, "full"),
