@@ -10,7 +10,11 @@
 
 #include "sh.h"
 
-enum { LMAX = 3, N = (LMAX + 1) * (LMAX + 1), LONG = (2 * LMAX + 1) * (2 * LMAX + 1), SIDE = 14, POINTS = SIDE * SIDE };
+#define LMAX 3
+#define N ((LMAX + 1) * (LMAX + 1))            /* channels */
+#define LONG ((2 * LMAX + 1) * (2 * LMAX + 1)) /* harmonics in their products */
+#define SIDE 14
+#define POINTS (SIDE * SIDE)
 
 static void check(int status) {
     if (status >= 0) return;

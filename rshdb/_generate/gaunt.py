@@ -40,20 +40,24 @@ def gaunt(l1: int, m1: int, l2: int, m2: int, l3: int, m3: int) -> float:
     "The integral of three harmonics over the sphere. Two degrees may reach this file's lmax, and one twice that. \
 Past them, or for an impossible harmonic, the result is NaN."
     top = max(l1, max(l2, l3))
-    if min(l1, min(l2, l3)) < 0 or top > 2 * lmax_:
+    bottom = min(l1, min(l2, l3))
+    if bottom < 0 or top > 2 * lmax_:
         return nan
-    if l1 + l2 + l3 - top - min(l1, min(l2, l3)) > lmax_:
+    if l1 + l2 + l3 - top - bottom > lmax_:
         return nan
     if m1 < -l1 or m1 > l1 or m2 < -l2 or m2 > l2 or m3 < -l3 or m3 > l3:
         return nan
     sines = (1 if m1 < 0 else 0) + (1 if m2 < 0 else 0) + (1 if m3 < 0 else 0)
+    a = abs(m1)
+    b = abs(m2)
+    c = abs(m3)
     g = 0.0
     if l3 == top:
-        g = _stored(l1, abs(m1), l2, abs(m2), l3, abs(m3))
+        g = _stored(l1, a, l2, b, l3, c)
     elif l2 == top:
-        g = _stored(l1, abs(m1), l3, abs(m3), l2, abs(m2))
+        g = _stored(l1, a, l3, c, l2, b)
     else:
-        g = _stored(l2, abs(m2), l3, abs(m3), l1, abs(m1))
+        g = _stored(l2, b, l3, c, l1, a)
     if sines % 2 == 1 or abs(g) <= 0.0:
         return 0.0
     # Only sin a sin b cos(a+b) has the other sign.

@@ -49,7 +49,11 @@ def heading(
     lines += _wrap("digest:     ", re.sub(r"[^0-9a-f]", "_", info.digest))
     lines += _wrap("convention: ", convention.name if known else _literal(convention.name) + ", a user's own")
     lines += _wrap("parts:      ", ", ".join(parts))
-    lines += ["", f"To make it again{', in Python' * (not known)}:", *(["    " + again] if known else _wrap("    ", again))]
+    lines += [
+        "",
+        f"To make it again{', in Python' * (not known)}:",
+        *(["    " + again] if known else _wrap("    ", again)),
+    ]
     return [*lines, *(line for note in notes for line in ["", *_wrap("", note)])]
 
 

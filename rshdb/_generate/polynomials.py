@@ -97,14 +97,12 @@ class Polynomials:
             yield f"{a} = {total((constants.ratio(half, l, m, l - 1, m + 1), f'p{l - 1}_{m + 1}'))}"
             yield f"{b} = {total((lower, f'p{l - 1}_{m - 1}'))}"
             yield f"{h} = {total((constants.slope_z(l, m), f'p{l - 1}_{m}'))}"
-        elif m == l:  # d = 0
-            yield from [f"w{m} = {total((m / 2, 'w'))}", f"{g} = w{m} * p{l}_{m}"]
-            yield from [f"{a} = {g}", f"{b} = (1.0 + z2) * {g}", f"{h} = -2.0 * z * {g}"]
         else:
+            yield from [f"w{m} = {total((m / 2, 'w'))}"] * (m == l)
             yield f"{g} = w{m} * p{l}_{m}"
             yield f"{d} = {total((constants.ratio(half * Fraction(2, m + 1), l, m, l, m + 1), f'g{l}_{m + 1}'))}"
-            yield f"{a} = {total((bool(m), g), (1, f'z * {d}'))}"
-            yield f"{k if m else h} = {d} - z * {a}"
+            yield f"{a} = {total((m < l, f'z * {d}'), (bool(m), g))}"
+            yield f"{k if m else h} = {total((m < l, d), (-1, f'z * {a}'))}"
             yield from [f"{b} = {g} - z * {k}", f"{h} = {k} + {k}"] * bool(m)
         up, level = (m < l - 1, m < l) if solid else (True, True)  # whether a and h are there
         ac, as_ = (product(-up, a, wave(m + 1)) for wave in (_c, _s))

@@ -5,6 +5,7 @@ import re
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import ClassVar
 
 from .notation import Table, Variable, items
@@ -14,7 +15,7 @@ ATOM, PRODUCT, SUM, COMPARISON, LOGIC = range(5)  # from the tightest binding
 
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "/"}
 _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "=="}
-_GAPS = re.compile(r" (?=[-+] |\|\||&&|\.or\.|\.and\.)|(?<=,) ")
+_GAPS = re.compile(r" (?=[-+*] |\|\||&&|\.or\.|\.and\.)|(?<=,) |(?<= =) ")
 
 
 class Printer(ABC):
@@ -149,13 +150,17 @@ class Printer(ABC):
         margin = " " * (len(line) - len(line.lstrip()) + 4)
         while len(line) > WIDTH:
             head = line[: WIDTH - len(self.continuation)]
-            gaps = [gap.start() for gap in _GAPS.finditer(head, WIDTH // 2)] or [head.rindex(" ")]
-            cut = min(
-                reversed(gaps), key=lambda gap: sum(map(head[:gap].count, "([")) - sum(map(head[:gap].count, ")]"))
-            )
+            gaps = [gap.start() for gap in _GAPS.finditer(head, WIDTH // 3)] or [head.rindex(" ")]
+            cut = min(reversed(gaps), key=partial(_harm, head))
             yield line[:cut] + self.continuation
             line = margin + line[cut + 1 :]
         yield line
+
+
+def _harm(line: str, gap: int) -> int:
+    """Of breaking a line there: each open bracket counts, and less so a product."""
+    depth = sum(map(line[:gap].count, "([")) - sum(map(line[:gap].count, ")]"))
+    return 2 * depth + line.startswith(" * ", gap)
 
 
 def bounds(loop: ast.For) -> tuple[str, ast.expr, ast.expr]:

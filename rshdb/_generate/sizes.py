@@ -21,7 +21,9 @@ def estimate(part: str, lmax: int) -> int:
 
 
 def _fits(parts: Sequence[str], lmax: int, room: int) -> bool:
-    return sum(estimate(part, lmax) for part in parts) <= room and ("rotations" not in parts or lmax <= rotations.LARGEST)
+    return sum(estimate(part, lmax) for part in parts) <= room and (
+        "rotations" not in parts or lmax <= rotations.LARGEST
+    )
 
 
 def check(parts: tuple[str, ...], lmax: int) -> None:

@@ -53,7 +53,7 @@ def _bound(function, *arguments):
     )
 
 
-def _rows(report, ours, name, lmax, count, given, peer, expected, read, target, suffix=""):
+def _rows(report, ours, name, lmax, count, given, peer, expected, target, read=None, suffix=""):
     """A row for each language. `read` takes the language's results from its buffer, unless they are at its start."""
     outs = {language: np.zeros(max(expected.size, (2 * lmax + 1) ** 3)) for language in ours}
     calls = [
@@ -66,44 +66,32 @@ def _rows(report, ours, name, lmax, count, given, peer, expected, read, target, 
         report.row(f"{language}, `{name}`, lmax {lmax}{suffix}", mine / count, theirs / count, target)
 
 
-def harmonics(report, ours, peers):
+def _harmonics(report, ours, peers, name, lmax, count, target):
     def read(language, out):
-        values = out[: expected.size]
         if name == "gradients" and language == "Fortran":
-            values[size:] = values[size:].reshape(size, 3).T.ravel()
-        return values
+            out[size : 4 * size] = out[size : 4 * size].reshape(size, 3).T.ravel()
+        return out[: expected.size]
 
+    size, xyz = (lmax + 1) ** 2, np.random.default_rng(0).normal(size=(count, 3))
+    expected = np.empty(size * {"points": 1, "gradients": 4, "array": count}[name])
+    peer = ctypes.c_void_p(peers.sphericart_spherical_harmonics_new(ctypes.c_size_t(lmax)))
+    theirs, suffix = _bound(getattr(peers, name), peer, size, count, xyz, expected), f", {count:,} points"
+    _rows(report, ours, name, lmax, count, xyz, theirs, expected, target, read, suffix * (name == "array"))
+    peers.sphericart_spherical_harmonics_delete(peer)
+
+
+def harmonics(report, ours, peers):
     peers.sphericart_spherical_harmonics_new.restype = ctypes.c_void_p
-    jobs = (
-        ("points", "Generated harmonics, one point at a time", 1.5, [1000]),
-        ("gradients", "Generated harmonics with gradients, one point at a time", 1.5, [1000]),
-        ("array", "Generated `harmonics_array`, per point", 1, [1000, 10**5]),
-    )
-    for name, title, target, counts in jobs:
+    for name, title, target in (
+        ("points", "Generated harmonics, one point at a time", 1.5),
+        ("gradients", "Generated harmonics with gradients, one point at a time", 1.5),
+        ("array", "Generated `harmonics_array`, per point", 1),
+    ):
         report.section(title, "sphericart's C function")
-        for lmax in report.size((2, 3, 4, 6, 8, 10, 16), (2,)):
-            peer, size = (
-                ctypes.c_void_p(peers.sphericart_spherical_harmonics_new(ctypes.c_size_t(lmax))),
-                (lmax + 1) ** 2,
-            )
-            for count in report.size(counts[: 1 + (lmax in (2, 6, 10))], [10]):
-                xyz = np.random.default_rng(0).normal(size=(count, 3))
-                expected = np.empty(size * {"points": 1, "gradients": 4, "array": count}[name])
-                theirs, suffix = _bound(getattr(peers, name), peer, size, count, xyz, expected), f", {count:,} points"
-                _rows(
-                    report,
-                    ours,
-                    name,
-                    lmax,
-                    count,
-                    xyz,
-                    theirs,
-                    expected,
-                    read,
-                    target if lmax <= 10 else None,
-                    suffix * (name == "array"),
-                )
-            peers.sphericart_spherical_harmonics_delete(peer)
+        cases = [(lmax, 1000) for lmax in (2, 3, 4, 6, 8, 10, 16)]
+        cases += [(lmax, 10**5) for lmax in (2, 6, 10) if name == "array"]
+        for lmax, count in report.size(cases, [(2, 10)]):
+            _harmonics(report, ours, peers, name, lmax, count, target if lmax <= 10 else None)
 
 
 def matrices(report, db, ours, peers):
@@ -112,23 +100,10 @@ def matrices(report, db, ours, peers):
         for lmax in report.size((3, 6, 10), (2,)):
             table = db.gaunt.sparse(lmax) if name == "to_matrix" else db.gaunt.sparse(lmax).T.tocsr()
             given, expected = np.random.default_rng(0).normal(size=table.shape[1]), np.empty(table.shape[0])
-            arrays, count = (
-                (table.indptr.astype(np.intc), table.indices.astype(np.intc), table.data),
-                10**5 // table.nnz + 1,
-            )
+            arrays = table.indptr.astype(np.intc), table.indices.astype(np.intc), table.data
+            count = 10**5 // table.nnz + 1
             theirs = _bound(peers.rows, len(expected), count, *arrays, given, expected)
-            _rows(
-                report,
-                ours,
-                name,
-                lmax,
-                count,
-                given,
-                theirs,
-                expected,
-                None,
-                target,
-            )
+            _rows(report, ours, name, lmax, count, given, theirs, expected, target)
 
 
 def rotations(report, db, ours):
@@ -144,7 +119,7 @@ def rotations(report, db, ours):
     for lmax in report.size((2, 3, 4, 6, 8), (2,)):
         out = db.rotations.matrices(turns, lmax)
         theirs = partial(db.rotations.matrices, turns, lmax, out=out)
-        _rows(report, ours, "rotations", lmax, len(turns), given, theirs, out[-1][-1], read, 0.5)
+        _rows(report, ours, "rotations", lmax, len(turns), given, theirs, out[-1][-1], 0.5, read)
 
 
 def compiling(report, db, folder):

@@ -1,17 +1,19 @@
-"""The PAW examples and the manual's programs, built from the commands that they show."""
+"""Whole programs: the PAW examples, those of the manual, and one that gives its convention to rshdb.h."""
 
 import csv
 import itertools
 import re
 import shlex
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import rshdb
 from tests import oracles
-from tests.rshdb.generate.programs import run
-from tests.support import FIXTURES, ROOT, close
+from tests.rshdb.generate.programs import build, run, write
+from tests.support import FIXTURES, ROOT, close, same_bits
 
 
 def generate(command, text, suffix):
@@ -63,3 +65,43 @@ def test_the_manuals_programs_print_what_it_says(tmp_path, monkeypatch, command,
     main.write_text(*re.findall(rf"^```{language}\n(.*?)^```", page, re.DOTALL | re.MULTILINE))
     printed = run(tmp_path, compiler, *["sh.f90"] * (language == "fortran"), main)
     assert f"`{printed.strip()}`" in page
+
+
+WITH_A_STORE = {
+    "gcc": """
+#include "rshdb.h"
+#include "sh.h"
+int main(void) {
+    rshdb_store *store;
+    if (rshdb_open("store", 2, &store) || rshdb_set_convention(store, sh_lmax, sh_orders, sh_factors)) return 1;
+    for (int m = -2; m <= 2; m++)
+        printf("%d %.17g\\n", rshdb_index(store, 2, m), rshdb_gaunt(store, 2, m, 2, -1, 2, 1));
+    rshdb_close(store);
+}
+""",
+    "gfortran": """
+use rshdb
+use sh
+type(c_ptr) :: store
+if (rshdb_open("store", 2, store) /= 0) error stop
+if (rshdb_set_convention(store, sh_lmax, sh_orders, sh_factors) /= 0) error stop
+print '(i3, es26.17)', (rshdb_index(store, 2, m) - 1, rshdb_gaunt(store, 2, m, 2, -1, 2, 1), m = -2, 2)
+end
+""",
+}
+
+
+@pytest.mark.parametrize("compiler", WITH_A_STORE)
+def test_the_arrays_of_a_convention_go_straight_to_a_store(tmp_path, db, compiler):
+    own = db.with_convention(rshdb.Convention(order="alternating", flipped="odd-positive", norm="unnormalised"))
+    path, include = write(tmp_path, compiler, 2, db=own, only="convention"), Path(rshdb.get_include())
+    (tmp_path / "store").symlink_to(db.info.path)
+    (main := tmp_path / ("main.c" if compiler == "gcc" else "main.f90")).write_text(WITH_A_STORE[compiler])
+    if compiler == "gcc":
+        printed = run(tmp_path, compiler, "-I", include, main)
+    else:
+        build(tmp_path, "gcc", "-c", include / "rshdb.c")
+        printed = run(tmp_path, compiler, "rshdb.o", include / "rshdb.f90", path, main)
+    expected = [[own.convention.index(2, m), own.gaunt.real(2, m, 2, -1, 2, 1)] for m in range(-2, 3)]
+    assert np.any(np.array(expected)[:, 1])
+    same_bits(np.array(printed.split(), float).reshape(5, 2), expected)
