@@ -201,7 +201,11 @@ class Fortran(Printer):
                     yield f"if ({self.text(test)}) {lines[0].lstrip()}"
                     return
                 yield from [f"if ({self.text(test)}) then", *lines]
-                yield from ["else", *self.body(other), "end if"] if other else ["end if"]
+                if len(other) == 1 and isinstance(other[0], ast.If) and other[0].orelse:
+                    opening, *rest = self.statement(other[0])
+                    yield from ["else " + opening, *rest]
+                else:
+                    yield from ["else", *self.body(other), "end if"] if other else ["end if"]
             case _:
                 raise NotImplementedError(ast.unparse(node))
 

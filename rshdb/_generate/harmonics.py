@@ -9,7 +9,6 @@ and r², and is a norm times Q(l,m) = r^(l-m) d^m P_l/dz^m at z/r, for which
 On the sphere, ∇S = (∇ r^l S - l S u) / r at the unit vector u.
 """
 
-from collections.abc import Sequence
 from functools import lru_cache
 
 from .._database import Database
@@ -19,6 +18,7 @@ from .notation import Part, Table, block, routine
 from .polynomials import Constants, Polynomials
 
 UNROLLED = 10  # the last degree in straight-line code
+_SHORT = 4  # up to here a call costs a good part of a point, so that each degree has its own loop over points
 
 _SIZE = "(lmax + 1) * (lmax + 1)"
 _WAVES = "The cosine is p(l,m) c(m) and the sine is p(l,m) s(m), where c(m) + i s(m) = (x+iy)^m."
@@ -93,7 +93,8 @@ def part(db: Database, lmax: int) -> Part:
     polynomials, routines = Polynomials(db.convention, min(lmax, UNROLLED)), [_DIRECTION]
     for slopes in (False, True):
         kind = _Kind(polynomials, lmax, slopes)
-        routines += [kind.loop(), kind.careful(), kind.sphere(), kind.solid(), *kind.public(False), *kind.public(True)]
+        routines += [kind.loop(), kind.careful(), kind.sphere(), kind.solid(), kind.point(False), kind.point(True)]
+        routines += [] if slopes else [*kind.array(False), *kind.array(True)]
     return Part(_tables(lmax), routines)
 
 
@@ -141,13 +142,16 @@ class _Kind:
                 _recurrence{self.end}(lmax, u[0], u[1], u[2], 1.0, {"1.0, u[3], " * self.slopes}{self.results})
         """
 
-    def sphere(self) -> str:
+    def sphere(self, fixed: int = 0) -> str:
+        """For any degree, or for one that is `fixed`."""
+        name = f"_sphere_{fixed}(" if fixed else f"_sphere{self.end}(lmax: int, "
+        about = f"The same to the degree {fixed}, for the loop over points." if fixed else _WAVES
         head = f"""
-        def _sphere{self.end}(lmax: int, rx: float, ry: float, rz: float, {self.arrays}):
-            "Harmonics{self.also}. {_WAVES}"
+        def {name}rx: float, ry: float, rz: float, {f"values: Out[{(fixed + 1) ** 2}]" if fixed else self.arrays}):
+            "{f"Harmonics{self.also}. " * (not fixed)}{about}"
             r2 = rx * rx + ry * ry + rz * rz
-            if {f"lmax > {UNROLLED} or " * (self.lmax > UNROLLED)}not (r2 > 1e-240 and r2 < 1e240):
-                _careful{self.end}(lmax, rx, ry, rz, {self.results})
+            if {f"lmax > {UNROLLED} or " * (self.lmax > UNROLLED and not fixed)}not (r2 > 1e-240 and r2 < 1e240):
+                _careful{self.end}({fixed or "lmax"}, rx, ry, rz, {self.results})
                 return
             # The unit vector (x,y,z). What is even in it need not wait for the square root.
             v = 1.0 / r2
@@ -159,7 +163,7 @@ class _Kind:
             c2 = (rx * rx - ry * ry) * v
             s2 = (rx + rx) * ry * v
         """
-        return routine(head, *self.polynomials.lines(False, self.slopes))
+        return routine(head, *self.polynomials.lines(False, self.slopes, fixed))
 
     def solid(self) -> str:
         head = f"""
@@ -174,29 +178,32 @@ class _Kind:
         beyond = [f"if lmax > {UNROLLED}:" + block([high, "return"])] * (self.lmax > UNROLLED)
         return routine(head, *beyond, *self.polynomials.lines(True, self.slopes))
 
-    def _call(self, solid: bool, point: Sequence[str], results: str) -> str:
-        turned = ", ".join(point[axis] for axis in self.axes)
-        return f"_{'solid' if solid else 'sphere'}{self.end}(lmax, {turned}, {results})"
-
-    def public(self, solid: bool) -> list[str]:
-        name = "solid_harmonics" if solid else "harmonics"
+    def point(self, solid: bool) -> str:
         what = "polynomials r^l S at (x,y,z)" if solid else "harmonics in the direction of (x,y,z)"
         about = f"The N = (lmax+1)^2 {what}{', and their gradient, 3 by N' * self.slopes}."
         about += f" At the origin all but the first{' value' * self.slopes} are zero." * (not solid)
         head = f"""
-        def {name}{self.end}(lmax: int, x: float, y: float, z: float, {self.arrays}) -> Status:
+        def {"solid_" * solid}harmonics{self.end}(lmax: int, x: float, y: float, z: float, {self.arrays}) -> Status:
             "{about}"
         """
-        one = routine(
-            head, *checks("lmax"), self._call(solid, "xyz", self.results), f"return {'4 * ' * self.slopes}{_SIZE}"
-        )
-        if self.slopes:
-            return [one]
+        turned = ", ".join("xyz"[axis] for axis in self.axes)
+        call = f"_{'solid' if solid else 'sphere'}{self.end}(lmax, {turned}, {self.results})"
+        return routine(head, *checks("lmax"), call, f"return {'4 * ' * self.slopes}{_SIZE}")
+
+    def array(self, solid: bool) -> list[str]:
         arrays = f"xyz: InRows[count, 3], values: OutRows[count, Size({_SIZE})]"
         head = f"""
-        def {name}_array(lmax: int, count: Size, {arrays}) -> Status:
-            "The N values of each of count points, one point after another."
+        def {"solid_" * solid}harmonics_array(lmax: int, count: Size, {arrays}) -> Status:
+            "The N {"polynomials" if solid else "harmonics"} of each of count points, one point after another."
         """
-        each = [self._call(solid, [f"xyz[k, {axis}]" for axis in range(3)], "values[k]")]
+
+        def loop(start: str) -> str:
+            turned = ", ".join(f"xyz[k, {axis}]" for axis in self.axes)
+            return f"for k in range(count):\n    {start}{turned}, values[k])"
+
+        short = range(1, 1 if solid else min(self.polynomials.lmax, _SHORT) + 1)
+        cases = [f"{'elif' if l > 1 else 'if'} lmax == {l}:" + block([loop(f"_sphere_{l}(")]) for l in short]
+        rest = loop(f"_{'solid' if solid else 'sphere'}(lmax, ")
+        body = "\n".join([*cases, "else:" + block([rest])]) if cases else rest
         ending = f"return _entries(float(count) * float({_SIZE}))"
-        return [one, routine(head, *checks("lmax", "count"), "for k in range(count):" + block(each), ending)]
+        return [*map(self.sphere, short), routine(head, *checks("lmax", "count"), body, ending)]

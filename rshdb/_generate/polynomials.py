@@ -55,12 +55,15 @@ class Polynomials:
         self.constants = Constants(lambda l, m: real_norm(l, m).times(self.factors[l][l + m]))
         self.constant = self.constants.of(1, 0, 0)
 
-    def lines(self, solid: bool, slopes: bool) -> list[str]:
-        """The rest of a routine that has x, y, z, z2 = z², c2, s2, and r2 = r² if `solid` or else w = 1/r."""
+    def lines(self, solid: bool, slopes: bool, fixed: int = 0) -> list[str]:
+        """The rest of a routine that has x, y, z, z2 = z², c2, s2, and r2 = r² if `solid` or else w = 1/r.
+
+        It stops after the degree `fixed`, or without that after its argument lmax.
+        """
         lines = [f"values[0] = {self.constant}", *["gradient[0, 0] = gradient[1, 0] = gradient[2, 0] = 0.0"] * slopes]
         lines.append(f"p0_0 = {self.constant}")
-        for l in range(1, self.lmax + 1):
-            lines += [f"if lmax == {l - 1}:", "    return", f"# l = {l}"]
+        for l in range(1, (fixed or self.lmax) + 1):
+            lines += [f"if lmax == {l - 1}:", "    return"] * (not fixed) + [f"# l = {l}"]
             if (highest := l + (slopes and not solid)) > 2:
                 lines += _waves(highest)
             for m in range(l, -1, -1):
@@ -112,18 +115,15 @@ class Polynomials:
             [total(as_, (-bs[0], bs[1])), total(bc, (-ac[0], ac[1]))],
             [total(product(level, h, wave(m))) for wave in (_c, _s)],
         )
-        yield from self._pair(
-            l, m, {f"gradient[{axis}, {{}}]": both for axis, both in zip(self.axes, slopes, strict=True)}
-        )
+        places = (f"gradient[{axis}, {{}}]" for axis in self.axes)
+        yield from self._pair(l, m, dict(zip(places, slopes, strict=True)))
 
 
 def _waves(m: int) -> list[str]:
     """c(m) and s(m), by a short chain."""
     if m % 4 == 0:
-        return [
-            f"c{m} = (c{m // 2} - s{m // 2}) * (c{m // 2} + s{m // 2})",
-            f"s{m} = (c{m // 2} + c{m // 2}) * s{m // 2}",
-        ]
+        c, s = _c(m // 2), _s(m // 2)
+        return [f"c{m} = ({c} - {s}) * ({c} + {s})", f"s{m} = ({c} + {c}) * {s}"]
     return [f"c{m} = c2 * {_c(m - 2)} - s2 * {_s(m - 2)}", f"s{m} = c2 * {_s(m - 2)} + s2 * {_c(m - 2)}"]
 
 

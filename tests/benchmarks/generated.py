@@ -53,9 +53,15 @@ def _bound(function, *arguments):
     )
 
 
+def _buffer(size):
+    """At the start of a page, since a store across two would cost either side more than a short call does."""
+    room = np.zeros(size + 512)
+    return room[-room.ctypes.data % 4096 // 8 :][:size]
+
+
 def _rows(report, ours, name, lmax, count, given, peer, expected, target, read=None, suffix=""):
     """A row for each language. `read` takes the language's results from its buffer, unless they are at its start."""
-    outs = {language: np.zeros(max(expected.size, (2 * lmax + 1) ** 3)) for language in ours}
+    outs = {language: _buffer(max(expected.size, (2 * lmax + 1) ** 3)) for language in ours}
     calls = [
         _bound(getattr(ours[language], name), lmax, count, given[language] if isinstance(given, dict) else given, out)
         for language, out in outs.items()
@@ -73,7 +79,7 @@ def _harmonics(report, ours, peers, name, lmax, count, target):
         return out[: expected.size]
 
     size, xyz = (lmax + 1) ** 2, np.random.default_rng(0).normal(size=(count, 3))
-    expected = np.empty(size * {"points": 1, "gradients": 4, "array": count}[name])
+    expected = _buffer(size * {"points": 1, "gradients": 4, "array": count}[name])
     peer = ctypes.c_void_p(peers.sphericart_spherical_harmonics_new(ctypes.c_size_t(lmax)))
     theirs, suffix = _bound(getattr(peers, name), peer, size, count, xyz, expected), f", {count:,} points"
     _rows(report, ours, name, lmax, count, xyz, theirs, expected, target, read, suffix * (name == "array"))
@@ -99,7 +105,7 @@ def matrices(report, db, ours, peers):
     for name, target in (("to_matrix", 1.5), ("from_matrix", None)):
         for lmax in report.size((3, 6, 10), (2,)):
             table = db.gaunt.sparse(lmax) if name == "to_matrix" else db.gaunt.sparse(lmax).T.tocsr()
-            given, expected = np.random.default_rng(0).normal(size=table.shape[1]), np.empty(table.shape[0])
+            given, expected = np.random.default_rng(0).normal(size=table.shape[1]), _buffer(table.shape[0])
             arrays = table.indptr.astype(np.intc), table.indices.astype(np.intc), table.data
             count = 10**5 // table.nnz + 1
             theirs = _bound(peers.rows, len(expected), count, *arrays, given, expected)

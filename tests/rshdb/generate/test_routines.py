@@ -242,7 +242,7 @@ def test_gaunt_is_nan_when_impossible_or_out_of_range(program):
 
 
 @having("gaunt")
-def test_matrices_and_their_expansions_agree_with_quadrature(program, rng):
+def test_matrices_and_their_expansions_agree_with_python_and_with_quadrature(program, rng):
     xyz, weights = oracles.grid(4 * program.lmax)
     functions, scale = reference(program, xyz, 2 * program.lmax), factors(program, 2 * program.lmax)
     for lmax in degrees(program):
@@ -252,6 +252,8 @@ def test_matrices_and_their_expansions_agree_with_quadrature(program, rng):
         found = program.results(
             [Request("to_matrix", lmax, n * n, potential)] * 2 + [Request("from_matrix", lmax, long, density)] * 2
         )
+        close(found[0].reshape(n, n) / norms, program.db.gaunt.to_matrix(potential, lmax) / norms, 1e-12)
+        close(found[2] * scale[:long], program.db.gaunt.from_matrix(density) * scale[:long], 2e-12)
         shell, every = functions[:, :n], functions[:, :long]
         for matrix, coefficients in zip(found[:2], found[2:], strict=True):
             close(matrix.reshape(n, n) / norms, (shell.T * (weights * (every @ potential))) @ shell / norms, 1e-12)
