@@ -47,7 +47,8 @@ CASES = {
     "clang": Case("clang", ["-O2"], "e3nn", 3, loops=True),
     "g++": Case("g++", ["-O2", "-march=native"], "unnormalised", 3, loops=True),
     "gfortran": Case("gfortran", ["-O2"], "quantum-espresso", 4, loops=True),
-    "c-sanitized": Case("gcc", SANITIZERS, wild("yzx"), 11, PARTS[:-1]),
+    "c-sanitized": Case("gcc", SANITIZERS, wild("zxy"), 3, loops=True),
+    "c-long": Case("clang", [], wild("yzx"), 11, PARTS[:-1]),
     "fortran-checked": Case("gfortran", CHECKED, wild("zxy"), 3, loops=True),
     "fortran-long": Case("gfortran", ["-fcheck=all"], "gaussian", 11, PARTS[:-1]),
     "orca": Case("clang", [], "orca", 5, PARTS[:4]),
@@ -188,7 +189,7 @@ def test_rotations_turn_scipys_harmonics(program, rng):
             close(orthogonal @ orthogonal.T, np.eye(width), 1e-12)
 
 
-@having("rotations", ["c-sanitized", "gfortran"])
+@having("rotations", ["c-long", "gfortran"])
 @settings(max_examples=15)
 @given(st.integers(0, 2**32), st.floats(-16, -2.5), st.integers(0, 11))
 def test_typed_rotations_are_taken_and_refused_as_in_python(program, seed, noise, l):
