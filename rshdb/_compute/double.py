@@ -10,7 +10,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from .compile import step
-from .vectors import LANES, _elementwise, sqrt
+from .vectors import LANES, _elementwise, lane_sum, sqrt
 
 Double: TypeAlias = tuple[Any, Any]
 
@@ -47,9 +47,26 @@ def subtract(a: Double, b: Double) -> Double:
 
 
 @step
-def multiply(a: Double, b: Double) -> Double:
+def multiply_loosely(a: Double, b: Double) -> Double:
+    """Quicker in a chain, but after n steps the pair overlaps by n last places, and errs by n² 2^-105."""
     high = _fused(a[0], b[0], 0.0)
-    return _pair(high, _fused(a[1], b[0], _fused(a[0], b[1], _fused(a[0], b[0], -high))))
+    return high, _fused(a[1], b[0], _fused(a[0], b[1], _fused(a[0], b[0], -high)))
+
+
+@step
+def multiply(a: Double, b: Double) -> Double:
+    high, low = multiply_loosely(a, b)
+    return _pair(high, low)
+
+
+@step
+def add_lanes(a: Double, size: float) -> Double:
+    """The sum of a vector's lanes, to 2^-96 of `size`, which is the sum of their magnitudes.
+
+    Rounded to the last place of a larger number, the lanes add exactly (Rump, Ogita and Oishi 2008).
+    """
+    high = (a[0] + 4 * size) - 4 * size
+    return add((lane_sum(high), 0.0), (lane_sum((a[0] - high) + a[1]), 0.0))
 
 
 @step

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..._compute.arrays import Ints, Ints2, OutFloats
 from ..._compute.compile import Kernel, share, step
-from ..._compute.pointers import at
+from ..._compute.pointers import at, prefetch
 from ..._compute.vectors import on_stack
 from ..gaunt.layout import product_orders
-from ..indices import factor, possible
+from ..indices import HUGE, factor, possible
 from . import layout
 from .kinds import BRA_KET, LARGEST, REAL
 from .layout import HALF
@@ -24,6 +24,7 @@ share(layout.cancelling, layout.place, layout.real_share, product_orders)
 
 _RUN = 64  # rows that are found before any is read
 _NUMBERS = 4 * _RUN
+_FAR, _IMPOSSIBLE = 2**14, 2**14 + 1  # as degrees: one that no three within a table couple to, and a mark
 
 
 class _Place(NamedTuple):
@@ -34,32 +35,35 @@ class _Place(NamedTuple):
 
 
 @step
+def _key(l: int, m: int, largest: int) -> Any:
+    """A harmonic as 32 bits that sort by degree."""
+    return np.int32(min(l, _FAR) << 16 | m & 0xFFFF if possible(l, m, largest) else _IMPOSSIBLE << 16)
+
+
+@step
+def _order(key: Any) -> Any:
+    return np.int64(np.int16(key))
+
+
+@step
 def _sort(p: int, q: int) -> tuple[int, int]:
     return min(p, q), max(p, q)
 
 
 @step
-def _by_degree(ls: Any, ms: Any) -> tuple[Any, Any]:
-    """Four harmonics, sorted as the numbers l 2^32 + m."""
-    p, q = _sort((ls[0] << 32) + ms[0], (ls[1] << 32) + ms[1])
-    r, s = _sort((ls[2] << 32) + ms[2], (ls[3] << 32) + ms[3])
+def _find(view: GeneralizedGauntView, keys: Any, kind: int) -> _Place:
+    (p, q), (r, s) = _sort(keys[0], keys[1]), _sort(keys[2], keys[3])
     (p, r), (q, s) = _sort(p, r), _sort(q, s)
     q, r = _sort(q, r)
-    a, b, c, d = p << 32 >> 32, q << 32 >> 32, r << 32 >> 32, s << 32 >> 32
-    return (p - a >> 32, q - b >> 32, r - c >> 32, s - d >> 32), (a, b, c, d)
-
-
-@step
-def _find(view: GeneralizedGauntView, ls: Any, ms: Any, kind: int) -> _Place:
-    (l1, l2, l3, l4), (m1, m2, m3, m4) = _by_degree(ls, ms)
-    fine = possible(ls[0], ms[0], LARGEST) & possible(ls[1], ms[1], LARGEST) & (l3 <= view.lmax)
-    fine &= possible(ls[2], ms[2], LARGEST) & possible(ls[3], ms[3], LARGEST)
+    l1, l2, l3, l4 = p >> 16, q >> 16, r >> 16, s >> 16
+    m1, m2, m3, m4 = _order(p), _order(q), _order(r), _order(s)
+    fine = (l3 <= view.lmax) & (l4 != _IMPOSSIBLE)
     choices, excess = layout.cancelling(abs(m1), abs(m2), abs(m3), abs(m4)), l1 + l2 + l3 - l4
     allowed = fine & (excess >= 0) & (excess & 1 == 0) & (choices != 0)
     if kind == REAL:
         part = layout.real_share(m1, m2, m3, m4, choices)
     else:
-        conjugated = ms[0] if kind == BRA_KET else 0
+        conjugated = _order(keys[0]) if kind == BRA_KET else 0
         part = (m1 + m2 + m3 + m4 == 2 * conjugated) * (1.0 - 2 * (conjugated & 1))
     side = len(view.starts)
     entry = ((l3 * side + l2) * side + l1) * side + (excess >> 1)
@@ -82,8 +86,9 @@ def _read(view: GeneralizedGauntView, place: _Place, kind: int) -> float:
 
 @step
 def value(view: GeneralizedGauntView, ls: Any, ms: Any) -> float:
-    """The real integral, or NaN for an impossible harmonic, for a degree past LARGEST, or past the table."""
-    place = _find(view, ls, ms, REAL)
+    """The real integral, or NaN for an impossible harmonic or past the table."""
+    keys = _key(ls[0], ms[0], HUGE), _key(ls[1], ms[1], HUGE), _key(ls[2], ms[2], HUGE), _key(ls[3], ms[3], HUGE)
+    place = _find(view, keys, REAL)
     if not abs(place.share) > 0:
         return place.share
     weight = 1.0
@@ -114,20 +119,33 @@ def lookup(
         on_stack(_RUN, start),
         on_stack(_RUN, 0.0),
     )
+    keys = on_stack(_NUMBERS, np.int32(0))
     for first in range(start, len(out), _RUN):
         count, l, m = min(_RUN, len(out) - first), at(degrees, first * l_stride), at(orders, first * m_stride)
+        results, refused = at(out, first), False
+        for n in range(4 * count):
+            keys[n] = _key(l[n], m[n], LARGEST)
+        if kind == REAL:  # a loop of its own, which holds no arithmetic of the other kinds
+            for i in range(count):
+                entries[i], rows[i], columns[i], shares[i] = _find(view, at(keys, 4 * i), REAL)
+        else:
+            for i in range(count):
+                entries[i], rows[i], columns[i], shares[i] = _find(view, at(keys, 4 * i), kind)
         for i in range(count):
-            entries[i], rows[i], columns[i], shares[i] = _find(view, at(l, 4 * i), at(m, 4 * i), kind)
+            results[i] = _read(view, _Place(entries[i], rows[i], columns[i], shares[i]), kind)
+            prefetch(at(l, _NUMBERS + 4 * i))  # the next run
+            prefetch(at(m, _NUMBERS + 4 * i))
+        for i in range(count * weighted):
+            weight, used = 1.0, -(abs(results[i]) > 0)
+            for n in range(4):
+                weight *= factor(view.factors, l[4 * i + n] & used, m[4 * i + n] & used)
+            results[i] *= weight
         for i in range(count):
-            result = _read(view, _Place(entries[i], rows[i], columns[i], shares[i]), kind)
-            if weighted:
-                weight, used = 1.0, -(abs(result) > 0)
-                for n in range(4 * i, 4 * i + 4):
-                    weight *= at(view.factors, l[n] * (l[n] + 1) + m[n] & used)[0]
-                result *= weight
-            if math.isnan(result):
+            results[i] += 0.0
+            refused |= math.isnan(results[i])
+        for i in range(count * refused):
+            if math.isnan(results[i]):
                 return first + i
-            at(out, first)[i] = result + 0.0
     return len(out)
 
 

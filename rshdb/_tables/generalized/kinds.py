@@ -2,3 +2,4 @@
 
 REAL, COMPLEX, BRA_KET = range(3)  # of integral: the last has its first factor conjugated
 LARGEST = 2**30  # the degree past which `check.harmonics` refuses
+MOST_FACTORS = 32

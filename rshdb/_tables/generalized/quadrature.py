@@ -6,6 +6,7 @@ in doubt. But an integral is an integer times a known gap, so at low degrees one
 """
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -17,12 +18,13 @@ from ..._compute.double import Double
 from ..._compute.loops import short_loop
 from ..._compute.pointers import at
 from ..._compute.tiles import batch
-from ..._compute.vectors import LANES, filled, lane_sum, magnitude, on_stack, scalars, take
+from ..._compute.vectors import LANES, filled, lane_sum, magnitude, take
 from ..indices import factor, possible
-from .kinds import BRA_KET, LARGEST, REAL
+from .kinds import BRA_KET, LARGEST, MOST_FACTORS, REAL
 from .rules import Rule, load
 
-_ROOT_TWO = (1.4142135623730951, -9.667293313452913e-17)
+_ROOT_HALF = (math.sqrt(0.5), float(Fraction(math.isqrt(2**255), 2**128) - Fraction(math.sqrt(0.5))))
+_ROOTS = np.array([np.ldexp(_ROOT_HALF if n % 2 else (1.0, 0.0), -(n // 2)) for n in range(MOST_FACTORS + 1)])  # √½^n
 _RANGE = 1e200  # products of factors or of harmonics that pass it, up or down, are left to the caller
 
 
@@ -43,7 +45,7 @@ def _waves(rule: Rule, m: Any, n: int) -> float:
             short_loop()
             product *= take(at(waves, m[i] * nodes))
         total += lane_sum(product)
-    return np.rint(total / nodes)
+    return np.rint(total * (1 / nodes))
 
 
 @step
@@ -56,16 +58,9 @@ def _polar(rule: Rule, l: Any, m: Any, n: int) -> tuple[Double, float]:
         product = load(rule.weights, part)
         for i in range(n):
             short_loop()
-            product = double.multiply(product, load(rule.polar, _harmonic(l[i], m[i]) * rule.size + part))
+            product = double.multiply_loosely(product, load(rule.polar, _harmonic(l[i], m[i]) * rule.size + part))
         total, size = double.add(total, product) if part else product, size + magnitude(product[0])
-    bound = lane_sum(size)
-    lanes = on_stack(2, size)
-    lanes[0], lanes[1] = total
-    high, low = scalars(lanes), scalars(at(lanes, 1))
-    for half in (4, 2, 1):
-        for i in range(half):
-            high[i], low[i] = double.add((high[i], low[i]), (high[i + half], low[i + half]))
-    return (high[0], low[0]), bound
+    return double.add_lanes(total, lane_sum(size)), lane_sum(size)
 
 
 @step
@@ -91,10 +86,10 @@ def _real(rule: Rule, factors: Any, l: Any, m: Any, n: int, degree: int) -> floa
         roots += m[i] != 0
     if odd < 0 or odd & 1:  # an odd number of sines, or an odd frequency
         return 0.0
-    count = _waves(rule, m, n) / (1 << (roots + 1 >> 1))
+    count = _waves(rule, m, n)
     if count == 0:
         return 0.0
-    value = _rounded(rule, l, m, n, degree, double.multiply((count, 0.0), _ROOT_TWO if roots & 1 else (1.0, 0.0)))
+    value = _rounded(rule, l, m, n, degree, double.multiply((count, 0.0), (_ROOTS[roots, 0], _ROOTS[roots, 1])))
     weight = growth = 1.0
     for i in range(n):
         short_loop()

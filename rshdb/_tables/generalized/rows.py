@@ -29,7 +29,10 @@ class Lookup(NamedTuple):
 
 
 def evaluate(fill: Fill, ls: Array, ms: Array) -> Array:
-    shape = ls.shape[:-1] if ls.shape == ms.shape else batches.leading_shape(ls=ls, ms=ms)
+    if ls.shape == ms.shape and ls.ndim == 2 and ls.flags.c_contiguous and ms.flags.c_contiguous:
+        fill(ls, ms, result := np.empty(len(ls)))
+        return result
+    shape = batches.leading_shape(ls=ls, ms=ms)
     result = results.new(shape, np.float64)
     flat, operands = result.reshape(-1), [batches.operand(array, shape, np.int64) for array in (ls, ms)]
     batches.run(lambda start, stop, ls, ms: fill(ls, ms, flat[start:stop]), operands, len(flat), 1, 1)

@@ -27,7 +27,7 @@ from ..plain import is_plain
 from ..table import Table, memoised
 from . import exact
 from .about import GENERALIZED
-from .kinds import BRA_KET, COMPLEX, LARGEST, REAL
+from .kinds import BRA_KET, COMPLEX, LARGEST, MOST_FACTORS, REAL
 from .reader import Reader
 from .view import GeneralizedGauntView
 
@@ -37,8 +37,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from .rows import Fill, Lookup
-
-_MOST_FACTORS = 32
 
 
 class GeneralizedGaunt(Table):
@@ -150,7 +148,7 @@ class GeneralizedGaunt(Table):
             GAUNT.require(self._store, sorted(ls)[-2:][0], f"the integral of the degrees {tuple(ls)}")
 
     def _integrals(self, kind: int, ls: Any, ms: Any) -> Any:
-        if is_plain(ls) and is_plain(ms) and 0 < len(ls) == len(ms) <= _MOST_FACTORS:
+        if is_plain(ls) and is_plain(ms) and 0 < len(ls) == len(ms) <= MOST_FACTORS:
             return self._single(kind, ls, ms)
         degrees, orders = _products(ls, ms)
         if degrees.ndim == 1 == orders.ndim:
@@ -203,8 +201,8 @@ def _couple(ls: Sequence[int]) -> bool:
 
 
 def _check_count(count: int) -> None:
-    if not 1 <= count <= _MOST_FACTORS:
-        raise ValueError(f"a product must have 1 to {_MOST_FACTORS} factors, not {count}")
+    if not 1 <= count <= MOST_FACTORS:
+        raise ValueError(f"a product must have 1 to {MOST_FACTORS} factors, not {count}")
 
 
 def _products(ls: ArrayLike, ms: ArrayLike) -> tuple[Array, Array]:
