@@ -56,6 +56,8 @@ def longer_products(report, db):
         (6, 8, 2000, False, 1),
     ):
         _arrays(report, db, factors, report.size(lmax, min(lmax, 3)), report.size(count, 50), zeros, target)
+    for ls in ((4,) * 4, (3, 3, 3, 3, 2), (3,) * 6):
+        _block(report, db, report.size(ls, (1, 1, *[2] * (len(ls) - 2))))
 
 
 def _arrays(report, db, factors, lmax, count, zeros, target):
@@ -65,6 +67,23 @@ def _arrays(report, db, factors, lmax, count, zeros, target):
     label = "four-fold integrals, arrays" if (factors, lmax, count, zeros) == (4, 4, 50_000, False) else None
     job = f"{factors} factors, l ≤ {lmax}, {count:,} {'rows, most of them zero' if zeros else 'non-zero rows'}"
     report.row(job, ours / count, theirs / count, target, label=label)
+
+
+def _block(report, db, ls):
+    points, weights = lebedev_rule(next(degree for degree in LEBEDEV_DEGREES if degree >= sum(ls)))
+    stored = np.ascontiguousarray(db.harmonics.real(points.T, max(ls)).T)
+
+    def peer():
+        halves = [weights[None], np.ones((1, len(weights)))]
+        for n, l in enumerate(ls):
+            side = 2 * n // len(ls)
+            halves[side] = (halves[side][:, None] * stored[l * l : (l + 1) ** 2]).reshape(-1, len(weights))
+        return (halves[0] @ halves[1].T).reshape([2 * l + 1 for l in ls])
+
+    agree(db.generalized_gaunt.block(ls), peer(), 1e-13)
+    report.row(
+        f"`block({list(ls)})`", *report.time(lambda: db.generalized_gaunt.block(ls), peer, budget=0.3), note="BLAS"
+    )
 
 
 def against_first_gaunt(report, db, job, call, rows, forget=lambda: None):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import _arguments as check
 from ..._arguments import Array
-from ..._compute import batches
+from ..._compute import batches, results
 from ..._compute.batches import Method
 from ..._compute.batches import evaluate as evaluate
 from ..._compute.vectors import LANES
@@ -111,14 +111,17 @@ def _integers(values: Any) -> Array:
     return np.array(values, np.int64, order="C")
 
 
-def gaussians(n: int, vectors: Any, alpha: Any) -> tuple[Array, Array]:
+def gaussians(ls: tuple[int, ...], vectors: Any, alpha: Any, out: Any = None) -> tuple[Array, Array]:
     """The checked vectors (..., 3n) and alpha (..., n²)."""
-    points, exponents = check.numbers(vectors, "vectors"), check.numbers(alpha, "alpha")
+    n, points, exponents = len(ls), check.numbers(vectors, "vectors"), check.numbers(alpha, "alpha")
     if points.shape[-2:] != (n, 3) or exponents.shape[-2:] != (n, n):
         raise ValueError(
             f"for {n} centres, vectors and alpha must have the shapes (..., {n}, 3) and (..., {n}, {n}), not "
             f"{points.shape} and {exponents.shape}"
         )
+    for array in (points, exponents):
+        if array.size >= results.SMALL and out is None:  # before it is read, which could take long
+            check.check_size([*array.shape[:-2], *(2 * l + 1 for l in ls)], 4)
     shape, real = exponents.shape[:-2], check.float_type(exponents)
     exponents = exponents.reshape(*shape, n * n)
 

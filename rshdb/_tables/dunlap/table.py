@@ -76,7 +76,7 @@ class Dunlap(Table):
         if orders.shape[-1:] != (n,):
             raise ValueError(f"ms must have shape (..., {n}), not {orders.shape}")
         check.harmonics(degrees, orders)
-        points, exponents = self._derivatives.gaussians(n, vectors, alpha)
+        points, exponents = self._derivatives.gaussians(degrees, vectors, alpha)
         if points.ndim != 1 or exponents.ndim != 1:
             raise ValueError(
                 f"derivative takes one Gaussian, so vectors and alpha must have the shapes {n, 3} and {n, n}; "
@@ -97,7 +97,7 @@ class Dunlap(Table):
         over the functions (2a_i)^l (r^l S)(r - R_i) exp(-a_i |r - R_i|²).
         """
         degrees = row_sums(ls, "ls")
-        operands = self._derivatives.gaussians(len(degrees), vectors, alpha)
+        operands = self._derivatives.gaussians(degrees, vectors, alpha, out)
         method = self._method(degrees, True, check.float_type(*operands))
         return self._derivatives.evaluate(method, operands, out, threads)
 

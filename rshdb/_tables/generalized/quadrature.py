@@ -7,7 +7,7 @@ in doubt. But an integral is an integer times a known gap, so at low degrees one
 
 import math
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,11 @@ from .rules import Rule, load
 _ROOT_HALF = (math.sqrt(0.5), float(Fraction(math.isqrt(2**255), 2**128) - Fraction(math.sqrt(0.5))))
 _ROOTS = np.array([np.ldexp(_ROOT_HALF if n % 2 else (1.0, 0.0), -(n // 2)) for n in range(MOST_FACTORS + 1)])  # √½^n
 _RANGE = 1e200  # products of factors or of harmonics that pass it, up or down, are left to the caller
+
+
+class Estimate(NamedTuple):
+    value: Double
+    error: float
 
 
 @step
@@ -49,32 +54,34 @@ def _waves(rule: Rule, m: Any, n: int) -> float:
 
 
 @step
-def _polar(rule: Rule, l: Any, m: Any, n: int) -> tuple[Double, float]:
-    """The integral without the waves, and that of its integrand's magnitude."""
-    size = filled(take(at(rule.weights, 0)), 0.0)
-    total = (size, size)
+def polar(rule: Rule, l: Any, m: Any, n: int, degree: int) -> Estimate:
+    """The integral without the waves, for degrees whose sum is `degree`."""
+    sizes = filled(take(at(rule.weights, 0)), 0.0)
+    total = (sizes, sizes)
     for part in range(rule.size):
         short_loop()
         product = load(rule.weights, part)
         for i in range(n):
             short_loop()
             product = double.multiply_loosely(product, load(rule.polar, _harmonic(l[i], m[i]) * rule.size + part))
-        total, size = double.add(total, product) if part else product, size + magnitude(product[0])
-    return double.add_lanes(total, lane_sum(size)), lane_sum(size)
+        total, sizes = double.add(total, product) if part else product, sizes + magnitude(product[0])
+    size = lane_sum(sizes)
+    value, error = double.add_lanes(total, size), rule.error * size + 1 / _RANGE
+    if abs(value[0]) < error:
+        gap = rule.gaps[degree]
+        for i in range(n):
+            gap *= rule.units[_harmonic(l[i], m[i])]
+        if 4 * error < gap:
+            return Estimate((0.0, 0.0), 0.0)
+    return Estimate(value, error)
 
 
 @step
-def _rounded(rule: Rule, l: Any, m: Any, n: int, degree: int, scale: Double) -> float:
-    """The polar integral times a scale, or NaN."""
-    polar, size = _polar(rule, l, m, n)
-    (high, low), error = double.multiply(polar, scale), rule.error * size * abs(scale[0])
-    if high + (low + error) == high + (low - error) and size > 1 / _RANGE:
-        return high + (low + error)
-    gap = rule.gaps[degree]
-    for i in range(n):
-        short_loop()
-        gap *= rule.units[_harmonic(l[i], m[i])]
-    return 0.0 if 2 * (abs(polar[0]) + rule.error * size) < gap else np.nan
+def rounded(estimate: Estimate, count: float, roots: int) -> float:
+    """The float nearest estimate · count / √2^roots, or NaN."""
+    scale = double.multiply((count, 0.0), (_ROOTS[roots, 0], _ROOTS[roots, 1]))
+    (high, low), error = double.multiply(estimate.value, scale), estimate.error * abs(scale[0])
+    return high + (low + error) if high + (low + error) == high + (low - error) else np.nan
 
 
 @step
@@ -89,8 +96,7 @@ def _real(rule: Rule, factors: Any, l: Any, m: Any, n: int, degree: int) -> floa
     count = _waves(rule, m, n)
     if count == 0:
         return 0.0
-    value = _rounded(rule, l, m, n, degree, double.multiply((count, 0.0), (_ROOTS[roots, 0], _ROOTS[roots, 1])))
-    weight = growth = 1.0
+    value, weight, growth = rounded(polar(rule, l, m, n, degree), count, roots), 1.0, 1.0
     for i in range(n):
         short_loop()
         own = factor(factors, l[i], m[i])
@@ -105,7 +111,7 @@ def _complex(rule: Rule, conjugate: bool, l: Any, m: Any, n: int, degree: int) -
         short_loop()
         total += m[i]
         phase += abs(m[i])
-    return 0.0 if total else _rounded(rule, l, m, n, degree, (1.0 - (phase & 2), 0.0)) + 0.0
+    return 0.0 if total else rounded(polar(rule, l, m, n, degree), 1.0 - (phase & 2), 0) + 0.0
 
 
 @Kernel

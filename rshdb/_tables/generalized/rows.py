@@ -1,7 +1,5 @@
 """Integrals for arrays of products. A row that a kernel cannot serve goes to `single`, which refuses a bad one."""
 
-import itertools
-import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,7 +9,7 @@ from ..._arguments import Array
 from ..._compute import batches, results
 from ..._conventions.convention import Convention
 from ..._conventions.flat import flatten
-from . import fourfold, quadrature, rules
+from . import blocks, fourfold, quadrature, rules
 from .kinds import REAL
 from .view import GeneralizedGauntView
 
@@ -39,17 +37,17 @@ def evaluate(fill: Fill, ls: Array, ms: Array) -> Array:
     return result
 
 
-def block(fill: Fill, ls: tuple[int, ...], orders: list[Array]) -> Array:
-    """The integrals for all the given orders of each degree."""
-    shape = [len(each) for each in orders]
-    split = next(n for n in range(len(ls)) if n == len(ls) - 1 or math.prod(shape[n:]) <= _ROWS)
-    ms = np.empty((*shape[split:], len(ls)), np.int64)
-    for n, column in enumerate(np.ix_(*orders[split:]), split):
-        ms[..., n] = column
-    result, degrees, ms = np.empty(shape), np.array([ls], np.int64), ms.reshape(-1, len(ls))
-    for first, out in zip(itertools.product(*orders[:split]), result.reshape(-1, len(ms)), strict=True):
-        ms[:, :split] = first
-        fill(degrees, ms, out)
+def block(single: Single, convention: Convention, ls: tuple[int, ...]) -> Array:
+    """The real integrals for all orders of degrees that couple, and which the convention defines."""
+    result, choices = np.zeros([2 * l + 1 for l in ls]), 2 ** sum(map(bool, ls))
+    size = next((size for size in rules.SIZES if sum(ls) < rules.reach(size)), 1)
+    flat, work = result.reshape(-1), (np.empty(3 * choices, np.int64), np.empty(choices))
+    blocks.block(np.array(ls, np.int64), flat, *work, rules.rule(size), *flatten(convention, max(ls)))
+    orders = [convention.orders(l) for l in ls]
+    for start in range(0, len(flat), _ROWS):
+        if len(left := start + np.flatnonzero(np.isnan(flat[start : start + _ROWS]))):
+            ms = np.transpose(list(map(np.take, orders, np.unravel_index(left, result.shape))))
+            flat[left] = [single(list(ls), m) for m in ms.tolist()]
     return result
 
 

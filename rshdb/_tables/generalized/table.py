@@ -69,13 +69,14 @@ class GeneralizedGaunt(Table):
         if len(degrees) == 3:
             return self._gaunt.block(*degrees)
         check.check_size(shape := [2 * l + 1 for l in degrees])
-        orders = [self._convention.orders(l) for l in degrees]
+        for l in degrees:
+            self._convention.orders(l)  # refuses a degree that is not defined
         if not _couple(degrees):
             return np.zeros(shape)
         if len(degrees) > 5:
             shells.check_product(self._convention, degrees)
         if len(degrees) != 4:
-            return self._rows.block(self._fill(REAL, len(degrees)), degrees, orders)
+            return self._rows.block(partial(self._single, REAL), self._convention, degrees)
         from .fourfold import block
 
         result, view = np.zeros(shape), self._view(sorted(degrees)[2])
@@ -155,7 +156,6 @@ class GeneralizedGaunt(Table):
             return self._single(kind, degrees.tolist(), orders.tolist())
         return self._rows.evaluate(self._fill(kind, degrees.shape[-1]), degrees, orders)
 
-    @memoised
     def _fill(self, kind: int, count: int) -> Fill:
         single = partial(self._single, kind)
         if count == 4:

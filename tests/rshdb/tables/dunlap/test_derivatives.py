@@ -3,12 +3,12 @@ import math
 
 import numpy as np
 import pytest
-import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
+import build_tables
 import rshdb
-from tests.support import UNEVEN, close, functions, same_bits
+from tests.support import TINY, UNEVEN, close, functions, same_bits
 
 
 def gaussians(rng, n, *shape):
@@ -94,7 +94,7 @@ def test_equation_6_for_arrays_of_orders_equals_single_values(db, rng):
 
 def test_two_p_functions_in_closed_form(db):
     vectors, alpha = [[1, 2, 3], [-1, 0, 5]], [[np.nan, 7], [7, np.inf]]
-    expected = float(3 / (4 * sympy.pi)) * (np.outer(*vectors) + 7 * np.eye(3))
+    expected = 3 / (4 * np.pi) * (np.outer(*vectors) + 7 * np.eye(3))
     close(db.with_convention("pyscf").dunlap.derivative_block("pp", vectors, alpha), expected)
 
 
@@ -157,4 +157,11 @@ def test_refusals(db, rng):
     with pytest.raises(ValueError, match="derivative_block takes many"):
         db.dunlap.derivative([1, 1], [0, 0], vectors, alpha)
     with pytest.raises(ValueError, match="needs .* GB"):
-        call([6, 6], np.broadcast_to(vectors[0], (10**10, 2, 3)), alpha[0])
+        call([6, 6], vectors[0], np.broadcast_to(alpha[0], (10**12, 2, 2)))
+
+
+def test_a_core_that_would_take_minutes_is_refused_at_once(tmp_path, rng):
+    limits = TINY | {"dunlap": (0, 10, 0, 0)}
+    table = rshdb.open(build_tables.build(output=tmp_path / "store.zarr", **limits)).dunlap
+    with pytest.raises(ValueError, match="at most 10,000, but is 14,641"):
+        table.derivative_block([10] * 4, *gaussians(rng, 4))

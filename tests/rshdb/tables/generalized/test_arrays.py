@@ -64,6 +64,21 @@ def test_no_row_depends_on_another(db, count, lmax, rows, seed):
     check_against_single_values(db.generalized_gaunt, ls, rng.integers(-ls, ls + 1) // rng.integers(1, 4))
 
 
+@pytest.mark.parametrize("ls", [(16, 16), (2, 0, 3, 1, 2), (1, 2, 1, 0, 1, 1, 2, 0), (16, 0, 15, 3, 0, 34), (0,) * 32])
+def test_blocks_equal_arrays_in_any_convention(db, ls):
+    db = db.with_convention(UNEVEN)
+    block = db.generalized_gaunt.block(ls)
+    ms = np.array(list(itertools.product(*(db.convention.orders(l).tolist() for l in ls))))
+    assert block.shape == tuple(2 * l + 1 for l in ls) and block.any()
+    same_bits(block.ravel(), db.generalized_gaunt.real(ls, ms))
+
+
+def test_a_block_past_the_largest_rule_is_done_exactly(db, monkeypatch):
+    expected = db.generalized_gaunt.block([16, 16, 1, 0, 1])
+    monkeypatch.setattr(rules, "SIZES", (1,))
+    same_bits(db.generalized_gaunt.block([16, 16, 1, 0, 1]), expected)
+
+
 def test_zeros_of_low_degree_are_proved_without_exact_arithmetic(db, monkeypatch):
     ls = (3, 3, 2, 0, 0), (3, 3, 3, 2, 1), (3, 3, 3, 3, 1, 1)
     expected = [[db.generalized_gaunt.real(l, m) for m in itertools.product(*(range(d + 1) for d in l))] for l in ls]
