@@ -33,7 +33,7 @@ def shift(l: int, reach: int, convention: Convention | None) -> Shift:
     """
     orders = np.arange(-l, l + 1, dtype=np.int64) if convention is None else convention.orders(l)
     j, row_orders = labels(reach)
-    big, small, degree = abs(orders)[:, None], abs(row_orders), l - j
+    big, small, degree = np.abs(orders)[:, None], np.abs(row_orders), l - j
     # A part of a number is the real part of its product with 1 or -i.
     column_part, row_part = np.where(orders < 0, -1j, 1)[:, None], np.where(row_orders < 0, -1j, 1)
     sources, weights = [], []

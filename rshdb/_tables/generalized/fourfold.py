@@ -100,7 +100,7 @@ def value(view: GeneralizedGauntView, ls: Any, ms: Any) -> float:
 @step
 def _rows(rows: Any, spare: Any) -> tuple[Any, int]:
     """A pointer to rows of four, and the stride from run to run. A single row is repeated to fill a run."""
-    if len(rows) > 1:
+    if len(rows) != 1:
         return at(rows, 0), 4
     for n in range(_NUMBERS):
         spare[n] = rows[0, n % 4]
@@ -111,15 +111,13 @@ def _rows(rows: Any, spare: Any) -> tuple[Any, int]:
 def lookup(
     ls: Ints2, ms: Ints2, out: OutFloats, start: int, kind: int, weighted: bool, view: GeneralizedGauntView
 ) -> int:
-    """From the row `start` up to the first that it cannot serve, whose number it returns."""
+    """From the row `start` up to the first that it cannot serve, whose number it returns.
+
+    `weighted` says whether the convention has any factor but 1.
+    """
     (degrees, l_stride), (orders, m_stride) = _rows(ls, on_stack(_NUMBERS, start)), _rows(ms, on_stack(_NUMBERS, start))
-    entries, rows, columns, shares = (
-        on_stack(_RUN, start),
-        on_stack(_RUN, start),
-        on_stack(_RUN, start),
-        on_stack(_RUN, 0.0),
-    )
-    keys = on_stack(_NUMBERS, np.int32(0))
+    entries, rows, columns = on_stack(_RUN, start), on_stack(_RUN, start), on_stack(_RUN, start)
+    keys, shares = on_stack(_NUMBERS, np.int32(0)), on_stack(_RUN, 0.0)
     for first in range(start, len(out), _RUN):
         count, l, m = min(_RUN, len(out) - first), at(degrees, first * l_stride), at(orders, first * m_stride)
         results, refused = at(out, first), False

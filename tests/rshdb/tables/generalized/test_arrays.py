@@ -121,7 +121,7 @@ def test_leading_axes_broadcast_and_any_form_will_do(db, rng, count):
     same_bits(table.real(ls[:, 0], ms[2]), expected[:, 2])
     same_bits(table.real(iter(ls[5, 0]), map(tuple, ms)), expected[5])
     same_bits(table.real("".join("spdf"[l] for l in ls[5, 0]), ms), expected[5])
-    assert table.real(ls[:0], ms).shape == (0, 9)
+    assert table.real(ls[:0], ms).shape == (0, 9) and table.real(ls[:0, 0], ms[:0]).shape == (0,)
 
 
 @pytest.mark.parametrize("count", [4, 6])
