@@ -4,6 +4,9 @@
 
 The last centre is contracted first, and each of the others as soon as all its p are there. So beside the block
 there is only one unfinished part for each centre, with the axes p_i, M_(i+1), …, M_n.
+
+For two centres the core is diagonal, and goes into the first matrix: V into its weights, and α^j into its harmonics.
+The second matrix is then the first centre's part.
 """
 
 import math
@@ -66,6 +69,12 @@ def _shift_matrices(points: Any, stride: int, count: int, plan: Plan, work: Any,
         y = gather(at(points, centres[i, Y]), stride, count)
         z = gather(at(points, centres[i, Z]), stride, count)
         _harmonics(x, y, z, centres[i, DEGREE], plan.recurrence, harmonics)
+        if i == 0 and len(plan.pairs) == 1:
+            for l in range(centres[0, DEGREE]):
+                power = work[plan.powers + centres[0, DEGREE] - l]
+                for n in range(l * l, (l + 1) * (l + 1)):
+                    short_loop()
+                    harmonics[n] *= power
         for n in range(centres[i, FIRST], centres[i, SECOND]):
             short_loop()
             term = at(plan.terms, 2 * n)
@@ -162,9 +171,10 @@ def _contract(plan: Plan, core: Core, work: Any) -> None:
     row = 0
     while row < len(core.starts) - 1:
         starts, part, row = at(core.starts, row), at(work, centres[inner, PART]), row + rows
-        entries = at(work, plan.sums - starts[0])
-        _core_entries(core, starts[0], starts[rows], at(work, plan.couplings), entries)
-        _multiply(rows, starts, at(core.columns, 0), entries, at(work, plan.dense), width, part)
+        if inner:
+            entries = at(work, plan.sums - starts[0])
+            _core_entries(core, starts[0], starts[rows], at(work, plan.couplings), entries)
+            _multiply(rows, starts, at(core.columns, 0), entries, at(work, plan.dense), width, part)
         for i in range(inner, -1, -1):
             target = centres[i - 1, PART] + done[i - 1] * centres[i - 1, WIDTH] if i else plan.block
             columns, starts = 2 * centres[i, DEGREE] + 1, at(plan.starts, centres[i, START])
@@ -185,10 +195,10 @@ def blocks(points: Rows, alpha: Rows, out: OutRows, room: OutFloats, plan: Plan,
         work[n] = filled(work[0], 0.0)
     for first in range(0, total, LANES):
         count = min(LANES, total - first)
-        row, stride = batch(points, first)
-        _shift_matrices(row, stride, count, plan, work, at(out, (first + LANES) * size), pace)
         row, stride = batch(alpha, first)
         _couplings(row, stride, count, plan, core, work)
+        row, stride = batch(points, first)
+        _shift_matrices(row, stride, count, plan, work, at(out, (first + LANES) * size), pace)
         _contract(plan, core, work)
         block = at(work, plan.block)
         for n in range(len(plan.places)):

@@ -16,7 +16,7 @@ from ..._conventions import shells
 from ..._conventions.convention import Convention
 from ..._store.store import Store
 from . import contraction, shifts
-from .core import Core
+from .core import VALUE, Core
 from .reader import check_limit
 
 LARGEST = 100  # Dunlap's unnormalised harmonics underflow soon after
@@ -70,6 +70,8 @@ def _plan(ls: tuple[int, ...], core: Core, convention: Convention | None) -> tup
     terms, weights, counts, sources = [], [], [np.zeros(1)], []
     for i in range(n):
         matrix = shifts.shift(degrees[i], j[i], convention)
+        if (n, i) == (2, 0):
+            matrix.weights[...] *= core.values[core.terms[:, VALUE]]
         if i < n - 1:
             used = matrix.weights[0] != 0
             entries = reserve(used.sum()) + used.cumsum().reshape(used.shape) - 1
@@ -103,7 +105,7 @@ def _plan(ls: tuple[int, ...], core: Core, convention: Convention | None) -> tup
     centres[:n, contraction.DEGREE], centres[:n, contraction.ROWS] = degrees, rows
     centres[:, contraction.FIRST], centres[:n, contraction.SECOND] = bounds[::2], bounds[1::2]
     centres[1:, contraction.START], centres[:n, contraction.WIDTH] = np.cumsum(shape), widths
-    centres[: n - 1, contraction.PART] = [reserve(rows[i] * widths[i]) for i in range(n - 1)]
+    centres[: n - 1, contraction.PART] = [reserve(rows[i] * widths[i]) for i in range(n - 1)] if n > 2 else dense
     return plan, ends[-1]
 
 
