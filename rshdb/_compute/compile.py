@@ -41,7 +41,7 @@ def step(function: F) -> F:
 
 def routine(function: F) -> F:
     """A part of a kernel that is large enough to be called."""
-    return register_jitable(**OPTIONS)(function)
+    return register_jitable(forceinline=False, **OPTIONS)(function)
 
 
 def formula(function: F) -> F:
@@ -51,7 +51,7 @@ def formula(function: F) -> F:
 
 def formula_routine(function: F) -> F:
     """The same for one that is large enough to be called."""
-    return register_jitable(**_FUSED)(function)
+    return register_jitable(forceinline=False, **_FUSED)(function)
 
 
 def by_width(for_floats: F, for_vectors: F) -> F:
@@ -81,7 +81,7 @@ def share(*functions: Callable[..., Any]) -> None:
 
 def public(function: F) -> F:
     """A function of `rshdb.jit`. It is compiled for whatever types its caller has."""
-    return numba.njit(nogil=True, **OPTIONS)(function)
+    return numba.njit(nogil=True, forceinline=False, **OPTIONS)(function)
 
 
 def public_inlined(function: F) -> F:

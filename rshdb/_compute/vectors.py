@@ -15,6 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .._arguments import Array, check_size
+from .compile import step
 
 LANES = 8
 _LINE = 64  # bytes in a vector, and in a cache line
@@ -120,15 +121,20 @@ def scalars(_: Any, pointer: Any) -> Any:
 
 
 @intrinsic
-def fetch(_: Any, pointer: Any, offset: Any) -> Any:
-    """pointer[offset / LANES]. x86 cannot scale an index by the size of a vector, so tables hold it ready."""
+def offset_by(_: Any, pointer: Any, offset: Any) -> Any:
+    """A pointer offset / LANES further on. x86 cannot scale an index by a vector's size, so tables hold it ready."""
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         unit = ir.DoubleType() if pointer.dtype == Vector else ir.IntType(8)
         place = builder.gep(builder.bitcast(values[0], unit.as_pointer()), values[1:])
-        return builder.load(builder.bitcast(place, context.get_value_type(pointer)))
+        return builder.bitcast(place, context.get_value_type(pointer))
 
-    return pointer.dtype(pointer, types.int64), code
+    return pointer(pointer, types.int64), code
+
+
+@step
+def fetch(pointer: Any, offset: int) -> Any:
+    return offset_by(pointer, offset)[0]
 
 
 def workspace(count: int) -> Array:
@@ -239,6 +245,19 @@ def take(_: Any, source: Any) -> Any:
         return run if kind == _VECTOR else builder.fpext(run, _VECTOR)
 
     return Vector(source), code
+
+
+@intrinsic
+def take_first(_: Any, source: Any, count: Any) -> Any:
+    """Only the first `count` floats, and then zeros."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place, mask = builder.bitcast(values[0], _VECTOR.as_pointer()), _first_lanes(builder, values[1])
+        kind = ir.FunctionType(_VECTOR, [place.type, _I32, mask.type, _VECTOR])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.masked.load.v{LANES}f64.p0")
+        return builder.call(function, [place, _I32(1), mask, ir.Constant(_VECTOR, None)])
+
+    return Vector(source, types.int64), code
 
 
 @intrinsic

@@ -1,5 +1,6 @@
 """Degrees and orders in compiled code."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ def possible(l: int, m: int, lmax: int) -> bool:
 
 
 @step
-def factor(factors: Any, l: int, m: int) -> float:
+def factor(factors: Any, l: int, m: int) -> Any:
     """An entry of an array by standard flat index."""
     return at(factors, l * (l + 1))[m]
 
@@ -26,4 +27,6 @@ def factor(factors: Any, l: int, m: int) -> float:
 def index(view: Any, l: int, m: int) -> int:
     """The position of a harmonic among those of the degrees 0, 1, 2, … in the view's convention, or -1."""
     l, m = whole(l), whole(m)
-    return view.slots[l * (l + 1) + m] if possible(l, m, len(view.slots)) and l * l < len(view.slots) else -1
+    if not possible(l, m, int(math.sqrt(len(view.slots))) - 1):
+        return -1
+    return at(view.slots, l * (l + 1))[m] & 0xFFFFFFFF  # so that the caller need not allow for a negative index

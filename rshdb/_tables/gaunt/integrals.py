@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._compute.arrays import Bytes, Floats, Ints, Ints3, OutBytes, OutFloats, OutInts, StridedInts
-from ..._compute.compile import Kernel, share, step
+from ..._compute.compile import Kernel, routine, share, step
 from ..._compute.pointers import at
 from ..._compute.vectors import on_stack
 from ..indices import HUGE, factor, possible
@@ -20,7 +20,7 @@ DONE, UNCHECKED = -1, -2
 WANTED = 2
 REAL, COMPLEX, BRA_KET = range(3)
 _LOW = 2**32 - 1
-_MOST_TERMS = 2 * GAUNT.largest + 2
+MOST_TERMS = 2 * GAUNT.largest + 2
 
 share(layout.offset, layout.real_sign, layout.complex_value, layout.product_orders)
 
@@ -109,6 +109,29 @@ def terms(stored: Stored, l1: int, m1: int, l2: int, m2: int, ls: Any, ms: Any, 
     return count
 
 
+@routine
+def integrals_of(stored: Stored, l1: int, m1: int, l2: int, m2: int, indices: Any, out: Any) -> int:
+    """Write the non-zero integrals of a product with the standard harmonics, and their flat indices, and count them."""
+    low, high = layout.product_orders(m1, m2)
+    weight, count = factor(stored.factors, l1, m1) * factor(stored.factors, l2, m2), 0
+    for m in range(low, high + 1, max(1, high - low)):
+        for l in range(l1 + l2, max(abs(l1 - l2), abs(m)) - 1, -2):
+            indices[count] = l * (l + 1) + m
+            out[count] = weight * standard(stored.starts, stored.values, stored.lmax, l1, m1, l2, m2, l, m)
+            count += out[count] != 0
+    return count
+
+
+@Kernel
+def expand(l1: int, m1: int, l2: int, m2: int, ls: OutInts, ms: OutInts, out: OutFloats, stored: Stored) -> int:
+    """`terms` in the convention's order."""
+    count = terms(stored, l1, m1, l2, m2, ls, ms, out)
+    for n in range(1, count):
+        if ls[n - 1] == ls[n] and factor(stored.slots, ls[n], ms[n - 1]) > factor(stored.slots, ls[n], ms[n]):
+            ms[n - 1], ms[n], out[n - 1], out[n] = ms[n], ms[n - 1], out[n], out[n - 1]
+    return count
+
+
 @Kernel
 def lookup(
     l1: StridedInts,
@@ -153,28 +176,43 @@ def lookup(
     return status
 
 
+@step
+def _fill_signs(stored: Stored, l1: int, a: int, l2: int, b: int, l3: int, c: int, target: Any, strides: Any) -> None:
+    """The up to four entries that one stored number serves: all cosines, or two sines."""
+    cosines = standard(stored.starts, stored.values, stored.lmax, l1, a, l2, b, l3, c)
+    for m1, m2, m3 in ((-a, -b, c), (-a, b, -c), (a, -b, -c), (a, b, c)):
+        i, j, k, slots, factors = (
+            l1 * (l1 + 1) + m1,
+            l2 * (l2 + 1) + m2,
+            l3 * (l3 + 1) + m3,
+            at(stored.slots, 0),
+            at(stored.factors, 0),
+        )
+        value = factors[i] * factors[j] * factors[k] * (_sign(m1, m2, m3) * cosines) + 0.0
+        target[slots[i] * strides[0] + slots[j] * strides[1] + slots[k]] = value
+
+
 @Kernel
 def fill_blocks(
     from1: int, to1: int, from2: int, to2: int, from3: int, to3: int, out: OutFloats, stored: Stored
 ) -> None:
     """Fill in the non-zero entries of an array of zeros, each of whose three axes has a range of degrees."""
-    columns, depth, slots = (to2 + 1) ** 2 - from2**2, (to3 + 1) ** 2 - from3**2, stored.slots
+    strides = ((to2 + 1) ** 2 - from2**2) * ((to3 + 1) ** 2 - from3**2), (to3 + 1) ** 2 - from3**2
+    target = at(out, -(from1**2) * strides[0] - from2**2 * strides[1] - from3**2)
     for l1 in range(from1, to1 + 1):
-        for m1 in range(-l1, l1 + 1):
-            for l2 in range(from2, to2 + 1):
-                for m2 in range(-l2, l2 + 1):
-                    row = (slots[l1 * (l1 + 1) + m1] - from1**2) * columns + slots[l2 * (l2 + 1) + m2] - from2**2
-                    for m3 in layout.product_orders(m1, m2):
-                        lowest = max(from3, abs(m3), abs(l1 - l2))
-                        for l3 in range(lowest + (l1 + l2 + lowest & 1), min(to3, l1 + l2) + 1, 2):
-                            place = row * depth + slots[l3 * (l3 + 1) + m3] - from3**2
-                            out[place] = value(stored, l1, m1, l2, m2, l3, m3)
+        for l2 in range(from2, to2 + 1):
+            lowest = max(from3, abs(l1 - l2))
+            for l3 in range(lowest + (l1 + l2 + lowest & 1), min(to3, l1 + l2) + 1, 2):
+                for a in range(l1 + 1):
+                    for b in range(-l2 if a else 0, min(l2, l3 - a) + 1):
+                        if abs(a + b) <= l3:
+                            _fill_signs(stored, l1, a, l2, abs(b), l3, abs(a + b), target, strides)
 
 
 @Kernel
 def product_rows(ls: Ints, ms: Ints, starts: OutInts, columns: OutInts, out: OutFloats, stored: Stored) -> None:
     """CSR rows for the products of all pairs of these harmonics. With an empty `out` only `starts` is filled."""
-    degrees, orders, values = on_stack(_MOST_TERMS, 0), on_stack(_MOST_TERMS, 0), on_stack(_MOST_TERMS, 0.0)
+    degrees, orders, values = on_stack(MOST_TERMS, 0), on_stack(MOST_TERMS, 0), on_stack(MOST_TERMS, 0.0)
     size = starts[0] = 0
     for i in range(len(ls)):
         for j in range(len(ls)):

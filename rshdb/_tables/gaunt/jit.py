@@ -14,7 +14,7 @@ from ..._compute.vectors import on_stack
 from ..indices import HUGE, possible
 from . import integrals, matrices
 from .about import GAUNT
-from .view import PACKED, GauntView, Packed, Stored
+from .view import PACKED, GauntView, Groups, Stored
 
 # Room on the stack for an expansion: 9 kB for the packed degrees, and 300 kB past them.
 _SMALL, _LARGE = (2 * PACKED + 1) ** 2, (2 * GAUNT.largest + 1) ** 2
@@ -36,6 +36,7 @@ def gaunt(view: GauntView, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int)
 
 @routine
 def _look_up_terms(stored: Stored, l1: int, m1: int, l2: int, m2: int, ls: Any, ms: Any, values: Any) -> int:
+    guards.seldom()
     return integrals.terms(stored, l1, m1, l2, m2, ls, ms, values)
 
 
@@ -53,11 +54,14 @@ def gaunt_terms(view: GauntView, l1: int, m1: int, l2: int, m2: int, ls: Array, 
         if possible(l1, m1, packed.lmax) & possible(l2, m2, packed.lmax):
             entry = at(packed.entries, (l1 * (l1 + 1) + m1) * (packed.lmax + 1) ** 2 + l2 * (l2 + 1) + m2)[0]
             if entry >= 0:
-                source, labels, count = at(packed.values, entry >> 8), at(view.labels, 2 * (entry >> 8)), entry & 255
-                for n in range(0, count, 2):
+                source, labels, count = at(packed.values, entry >> 8), at(packed.labels, 2 * (entry >> 8)), entry & 255
+                n = 0
+                while True:  # no product is without terms
                     first, second, source = np.uint64(n), np.uint64(n + 1), opaque(source)
                     values[first], ls[first], ms[first] = source[n], labels[2 * n], labels[2 * n + 1]
                     values[second], ls[second], ms[second] = source[n + 1], labels[2 * n + 2], labels[2 * n + 3]
+                    if (n := n + 2) >= count:
+                        return count
         elif possible(l1, m1, view.lmax) and possible(l2, m2, view.lmax):
             count = _look_up_terms(_stored(view), l1, m1, l2, m2, ls, ms, values)
     if count < 0:
@@ -66,24 +70,29 @@ def gaunt_terms(view: GauntView, l1: int, m1: int, l2: int, m2: int, ls: Array, 
 
 
 @formula
-def _convert(
-    forwards: bool, stored: Stored, runs: Packed, lmax: int, count: int, row: Any, matrix: Any, expansion: Any
-) -> None:
-    if forwards:
-        matrices.to_standard(row, count, stored, (2 * lmax + 1) ** 2, expansion)
-        matrices.write_matrix(stored, runs, lmax, expansion, matrix)
-    else:
-        matrices.read_matrix(stored, runs, lmax, matrix, expansion, count, row)
+def _write(stored: Stored, groups: Groups, lmax: int, coefficients: Any, out: Any, expansion: Any) -> None:
+    matrices.write_matrix(stored, groups, lmax, coefficients, len(coefficients), at(out, 0), expansion)
+
+
+@formula
+def _get(matrix: Any, n: int, i: int, j: int) -> float:
+    row, column = np.uint64(i), np.uint64(j)
+    return 1.0 * matrix[row, column] + (matrix[column, row] if i != j else 0.0)
+
+
+@formula
+def _read(stored: Stored, groups: Groups, lmax: int, matrix: Any, out: Any, expansion: Any) -> None:
+    matrices.read_matrix(stored, groups, lmax, _get, matrix, at(out, 0), len(out), expansion)
 
 
 @formula_routine
-def _small(forwards: bool, stored: Stored, runs: Packed, lmax: int, count: int, row: Any, matrix: Any) -> None:
-    _convert(forwards, stored, runs, lmax, count, row, matrix, on_stack(_SMALL, 0.0))
+def _small(job: Any, stored: Stored, groups: Groups, lmax: int, given: Any, out: Any) -> None:
+    job(stored, groups, lmax, given, out, on_stack(_SMALL, 0.0))
 
 
 @formula_routine
-def _large(forwards: bool, stored: Stored, runs: Packed, lmax: int, count: int, row: Any, matrix: Any) -> None:
-    _convert(forwards, stored, runs, lmax, count, row, matrix, on_stack(_LARGE, 0.0))
+def _large(job: Any, stored: Stored, groups: Groups, lmax: int, given: Any, out: Any) -> None:
+    job(stored, groups, lmax, given, out, on_stack(_LARGE, 0.0))
 
 
 @step
@@ -94,17 +103,18 @@ def _root(size: int) -> int:
 
 
 @step
-def _between(forwards: bool, view: GauntView, row: Any, matrix: Any) -> bool:
-    lmax, degree = _root(len(matrix)), _root(len(row))
-    if not (0 <= lmax <= view.lmax and degree >= 0 and matrix.shape[1] == len(matrix)):
+def _between(job: Any, view: GauntView, length: int, shape: Any, given: Any, out: Any) -> bool:
+    """Do a job that has an expansion of this length and a matrix of this shape, if they fit."""
+    lmax, degree = _root(shape[0]), _root(length)
+    if not (0 <= lmax <= view.lmax and degree >= 0 and shape[0] == shape[1]):
         return False
     for l in range(lmax + 1, min(degree, 2 * lmax) + 1):
         if math.isnan(view.factors[l * l]):  # a degree that the convention does not define
             return False
     if lmax <= PACKED:
-        _small(forwards, _stored(view), view.runs, lmax, len(row), at(row, 0), at(matrix, 0))
+        _small(job, _stored(view), view.groups, lmax, given, out)
     else:
-        _large(forwards, _stored(view), view.runs, lmax, len(row), at(row, 0), at(matrix, 0))
+        _large(job, _stored(view), view.groups, lmax, given, out)
     return True
 
 
@@ -113,7 +123,7 @@ def to_matrix(view: GauntView, coefficients: Array, out: Array) -> bool:
     """Write ∫ S_i V S_j dΩ, for V = Σ c S of any degree, to `out`, which is (N, N) for an lmax within the view's."""
     guards.numbers(coefficients)
     guards.matrix_buffer(out)
-    return _between(True, view, coefficients, out) or guards.refuse(out)
+    return _between(_write, view, len(coefficients), out.shape, coefficients, out) or guards.refuse(out)
 
 
 @public_inlined
@@ -124,4 +134,4 @@ def from_matrix(view: GauntView, matrix: Array, out: Array) -> bool:
     """
     guards.matrix_of_numbers(matrix)
     guards.buffer(out)
-    return _between(False, view, out, matrix) or guards.refuse(out)
+    return _between(_read, view, len(out), matrix.shape, matrix, out) or guards.refuse(out)

@@ -8,7 +8,6 @@ The complex coefficient is that or √2 times that, and `gaunt_ulps` mends the r
 """
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -61,19 +60,6 @@ def locate_sorted(index: Any, limit: int, l1: int, a: int, l2: int, b: int, l3: 
     if excess < 0 or excess & 1 or c != abs(a + b):
         return ZERO
     return index[l2, l1, excess >> 1] + offset(l2, l3, a, b)
-
-
-def product_run(index: Any, l1: int, a: int, l2: int, b: int, c: int) -> Iterator[tuple[int, int]]:
-    """Each degree l at which (l, c) is in the product of (l1, a) and (l2, b), and its position."""
-    if l1 > l2:
-        l1, a, l2, b = l2, b, l1, a
-    for l in range(l1 + l2, max(l2 - l1, c) - 1, -2):
-        if l >= l2:
-            yield l, index[l2, l1, l1 + l2 - l >> 1] + offset(l2, l, a, b if c == a + b else -b)
-        elif l >= l1:
-            yield l, index[l, l1, l1 + l - l2 >> 1] + offset(l, l2, a, c if b == a + c else -c)
-        else:
-            yield l, index[l1, l, l + l1 - l2 >> 1] + offset(l1, l2, c, a if b == c + a else -a)
 
 
 def real_sign(m1: int, m2: int, m3: int) -> float:

@@ -3,48 +3,39 @@
 from typing import Any, NamedTuple
 
 from ..._compute.arrays import Floats, Ints, OutFloats, OutRows, Rows
-from ..._compute.compile import Kernel, formula
+from ..._compute.compile import Kernel, by_width, formula
 from ..._compute.pointers import at
 from ..._compute.tiles import batch, clear, load_rows, store_rows
-from ..._compute.vectors import LANES, filled, lane_sum, scalars, take, vectors
-from .matrices import add_products, from_standard
-from .view import Packed, Stored
+from ..._compute.vectors import LANES, filled, lane_sum, on_stack, scalars, take, vectors
+from .matrices import collect
+from .view import Groups
 
 
 @formula
-def _outer(factors: Any, i: int, j: int) -> Any:
+def _outer(factors: Any, n: int, i: int, j: int) -> Any:
     a, b = factors
-    return a[i] * b[j]
-
-
-@formula
-def _by_table(a: Any, b: Any, short: int, stored: Stored, runs: Packed, count: int, result: Any) -> None:
-    """`b` lies after `a`, with as much room, and then there is room for the whole product."""
-    long, whole = (stored.lmax + 1) ** 2, (stored.lmax + short + 1) ** 2
-    expansion = at(b, long)
-    clear(at(b, (short + 1) ** 2), long - (short + 1) ** 2 + whole)
-    add_products(stored, runs, stored.lmax, short, _outer, (a, b), expansion)
-    from_standard(expansion, min(whole, count), stored, count, result)
+    return a[i] * b[j] + a[j] * b[i] if i != j else a[i] * b[i]
 
 
 @Kernel
-def by_table(a: Rows, b: Rows, out: OutRows, work: OutFloats, short: int, stored: Stored, runs: Packed) -> None:
-    """`b` has the lower degree, `short`. `work` holds a row of `out`, two of `a` and the whole product."""
-    result, size = vectors(work), out.shape[1]
-    left = at(result, size)
-    right = at(left, a.shape[1])
+def by_table(a: Rows, b: Rows, out: OutRows, work: OutFloats, groups: Groups, transposed: Groups) -> None:
+    """`a` is the longer. `work` holds a row of `out`, two of `a`, and a vector for each pair."""
+    result, size, long, short = vectors(work), out.shape[1], a.shape[1], b.shape[1]
+    left, right, pairs = at(result, size), at(result, size + long), at(result, size + 2 * long)
+    if len(out) == 1:
+        factor, target = scalars(left), at(out, 0)
+        for i in range(long):
+            factor[i], factor[long + i] = a[0, i], b[0, i] if i < short else 0.0
+        clear(target, size)
+        collect(groups, transposed, _outer, (factor, at(factor, long)), scalars(pairs), target)
+        return
+    clear(result, size + 2 * long)
     for first in range(0, len(out), LANES):
         count, (one, step), (other, stride) = min(LANES, len(out) - first), batch(a, first), batch(b, first)
-        if count == 1:
-            own = scalars(left)
-            for i in range(a.shape[1]):
-                own[i], own[a.shape[1] + i] = one[i], other[min(i, b.shape[1] - 1)]
-            _by_table(own, at(own, a.shape[1]), short, stored, runs, size, at(out, first * size))
-        else:
-            load_rows(one, step, count, a.shape[1], left)
-            load_rows(other, stride, count, b.shape[1], right)
-            _by_table(left, right, short, stored, runs, size, result)
-            store_rows(result, size, at(out, first * size), size, count, 0)
+        load_rows(one, step, count, long, left)
+        load_rows(other, stride, count, short, right)
+        collect(groups, transposed, _outer, (left, right), pairs, result)
+        store_rows(result, size, at(out, first * size), size, count, 0)
 
 
 class Grid(NamedTuple):
@@ -54,7 +45,8 @@ class Grid(NamedTuple):
     short: int
     top: int
     degree: int  # that of `amplitudes`
-    weights: Floats  # times 2π
+    rings: int
+    weights: Floats  # times 2π, and zeros to fill a vector
     amplitudes: Floats  # of the standard harmonics on each ring, by rising m and then l
     slots: Ints  # the convention, by standard flat index
     factors: Floats
@@ -62,6 +54,10 @@ class Grid(NamedTuple):
 
 def grid_room(grid: Grid) -> int:
     return 4 * (2 * grid.long + 1) + 4 * (2 * grid.short + 1) + 4 * (grid.top + 1) * len(grid.weights) // LANES
+
+
+# One product has its vectors across eight rings, and eight products have theirs across each other, on one ring.
+_amplitude = by_width(lambda like, place: take(place), lambda like, place: place[0])
 
 
 @formula
@@ -75,7 +71,7 @@ def _fourier(coefficients: Any, lmax: int, grid: Grid, ring: int, series: Any) -
             slot, factor, amplitude = (
                 at(grid.slots, l * (l + 1)),
                 at(grid.factors, l * (l + 1)),
-                take(at(column, (l - m) * stride)),
+                _amplitude(coefficients, at(column, (l - m) * stride)),
             )
             cosine, other_cosine = other_cosine + factor[m] * coefficients[slot[m]] * amplitude, cosine
             sine, other_sine = other_sine + factor[-m] * coefficients[slot[-m]] * amplitude, sine
@@ -90,7 +86,7 @@ def _fourier(coefficients: Any, lmax: int, grid: Grid, ring: int, series: Any) -
 @formula
 def _convolve(a: Any, b: Any, m: int, grid: Grid, weight: Any, target: Any) -> None:
     """The weighted integrals of the product with cos mφ and sin mφ: for even l-m, and then for odd."""
-    north = north_less = north_sine = north_more = south = south_less = south_sine = south_more = filled(weight, 0.0)
+    north = north_less = north_sine = north_more = south = south_less = south_sine = south_more = filled(a[0], 0.0)
     for n in range(max(-grid.short, m - grid.long), grid.short + 1):
         p, q = at(a, 4 * (m - n)), at(b, 4 * n)
         north, north_less = north + p[0] * q[0], north_less + p[1] * q[1]
@@ -108,8 +104,8 @@ def _convolve(a: Any, b: Any, m: int, grid: Grid, weight: Any, target: Any) -> N
 
 
 @Kernel
-def on_grid(a: Rows, b: Rows, out: OutRows, work: OutFloats, grid: Grid) -> None:
-    """Quadrature in cos θ, with vectors across the rings. On each, the product in φ is a convolution."""
+def one_on_grid(a: Rows, b: Rows, out: OutRows, work: OutFloats, grid: Grid) -> None:
+    """Quadrature in cos θ, a row at a time. On each ring, the product in φ is a convolution."""
     left, count = at(vectors(work), 4 * grid.long), len(grid.weights) // LANES
     right = at(left, 4 * (grid.long + 1 + grid.short))
     products = at(right, 4 * (grid.short + 1))
@@ -135,3 +131,34 @@ def on_grid(a: Rows, b: Rows, out: OutRows, work: OutFloats, grid: Grid) -> None
             column = at(column, (grid.degree + 1 - m) * count * LANES)
         for k in range((grid.top + 1) ** 2, out.shape[1]):
             result[k] = 0.0
+
+
+@Kernel
+def eight_on_grid(a: Rows, b: Rows, out: OutRows, work: OutFloats, grid: Grid) -> None:
+    """The same for eight rows at a time. `work` also holds a vector for each column of `a`, `b` and `out`."""
+    size, sums = out.shape[1], vectors(work)
+    one, other = at(sums, size), at(sums, size + a.shape[1])
+    left = at(other, b.shape[1] + 4 * grid.long)
+    right, parts = at(left, 4 * (grid.long + 1 + grid.short)), on_stack(4, sums[0])
+    for first in range(0, len(out), LANES):
+        count = min(LANES, len(out) - first)
+        load_rows(*batch(a, first), count, a.shape[1], one)
+        load_rows(*batch(b, first), count, b.shape[1], other)
+        clear(sums, size)
+        for ring in range(grid.rings):
+            _fourier(one, grid.long, grid, ring, left)
+            _fourier(other, grid.short, grid, ring, right)
+            column = at(grid.amplitudes, ring)
+            for m in range(grid.top + 1):
+                _convolve(left, right, m, grid, grid.weights[ring], parts)
+                cosine, sine, next_cosine, next_sine = parts[0], parts[1], parts[2], parts[3]
+                for l in range(m, grid.top + 1):
+                    slot, amplitude = at(grid.slots, l * (l + 1)), column[(l - m) * len(grid.weights)]
+                    sums[slot[m]] += amplitude * cosine
+                    if m:
+                        sums[slot[-m]] += amplitude * sine
+                    cosine, sine, next_cosine, next_sine = next_cosine, next_sine, cosine, sine
+                column = at(column, (grid.degree + 1 - m) * len(grid.weights))
+        for k in range((grid.top + 1) ** 2):
+            sums[grid.slots[k]] *= 1 / grid.factors[k]
+        store_rows(sums, size, at(out, first * size), size, count, 0)

@@ -1,70 +1,90 @@
-"""Products, packed for the loops that read them. The stored order is by triples of degrees, and scatters a product.
+"""Products, packed for the loops that read them. The stored order is by triples of degrees, and scatters a product."""
 
-*Terms* are the rows of `expand`, in the convention, for each pair of harmonics by standard flat index.
-
-*Runs* are in the standard convention, for each pair of (l1, a) and (l2, b) with a, b ≥ 0, numbered l(l+1)/2 + m. They
-are the integrals with the cosine of a+b and with that of |a-b|, from l = l1 + l2 down in steps of 2, and serve all
-four products of cosines and sines. The two alternate until the first ends, which it does at once if a b = 0.
-"""
-
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from ..._arguments import Array
+from ..._arguments import Array, check_size
 from ..._basis import labels
-from ..._compute.arrays import Ints, OutFloats, OutInts
-from ..._compute.compile import Kernel, routine, step
+from ..._compute.arrays import Ints, Ints2, OutFloats, OutInt32s, OutInts
+from ..._compute.compile import Kernel
 from ..._compute.pointers import at
-from .about import GAUNT
-from .integrals import standard, terms
-from .view import PACKED, GauntView, Packed, Stored
+from ..._compute.vectors import LANES, on_stack
+from .integrals import MOST_TERMS, integrals_of, terms
+from .view import GROUP, PACKED, GauntView, Groups, Stored, Terms
 
-LONGEST = 2 * GAUNT.largest + 2  # numbers in one product
 UNDEFINED = -1  # the entry of a product with a degree that the convention lacks
 
 
-class Run(NamedTuple):
-    values: Any
-    both: int  # the number of degrees that have a+b as well as |a-b|
-    degrees: int
-
-
-@routine
-def _look_up(stored: Any, l1: int, a: int, l2: int, b: int, values: Any) -> Run:
-    size = both = degrees = 0
-    for l in range(l1 + l2, max(abs(l1 - l2), abs(a - b)) - 1, -2):
-        if a and b and l >= a + b:
-            values[size] = standard(stored.starts, stored.values, stored.lmax, l1, a, l2, b, l, a + b)
-            size, both = size + 1, both + 1
-        values[size] = standard(stored.starts, stored.values, stored.lmax, l1, a, l2, b, l, abs(a - b))
-        size, degrees = size + 1, degrees + 1
-    return Run(values, both, degrees)
-
-
-@step
-def _number(l: int, m: int) -> int:
-    return (l * (l + 1) >> 1) + m
-
-
-@step
-def run_of(stored: Any, runs: Packed, l1: int, a: int, l2: int, b: int, scratch: Any) -> Run:
-    """`scratch` has room for the LONGEST."""
-    if max(l1, l2) > runs.lmax:
-        return _look_up(stored, l1, a, l2, b, scratch)
-    entry = at(runs.entries, _number(l1, a) * _number(runs.lmax + 1, 0) + _number(l2, b))[0]
-    return Run(at(runs.values, entry >> 16), entry >> 8 & 255, entry & 255)
+@Kernel
+def _count(pairs: Ints2, ls: Ints, ms: Ints, counts: OutInts, stored: Stored) -> None:
+    indices, values = on_stack(MOST_TERMS, 0), on_stack(MOST_TERMS, 0.0)
+    for n in range(len(pairs)):
+        i, j = pairs[n, 0], pairs[n, 1]
+        counts[n] = integrals_of(stored, ls[i], ms[i], ls[j], ms[j], indices, values)
 
 
 @Kernel
-def _fill_runs(ls: Ints, ms: Ints, entries: OutInts, values: OutFloats, stored: Stored) -> int:
-    size = 0
-    for p in range(len(ls)):
-        for q in range(p + 1):
-            run = _look_up(stored, ls[p], ms[p], ls[q], ms[q], at(values, size))
-            entries[p * len(ls) + q] = entries[q * len(ls) + p] = size << 16 | run.both << 8 | run.degrees
-            size += run.both + run.degrees
-    return size
+def _fill_groups(
+    pairs: Ints2, ls: Ints, ms: Ints, starts: Ints, columns: OutInt32s, weights: OutFloats, stored: Stored
+) -> None:
+    indices, values = on_stack(MOST_TERMS, 0), on_stack(MOST_TERMS, 0.0)
+    for n in range(len(pairs)):
+        i, j, first = pairs[n, 0], pairs[n, 1], starts[n // GROUP] + n % GROUP
+        for term in range(0 if i < 0 else integrals_of(stored, ls[i], ms[i], ls[j], ms[j], indices, values)):
+            columns[first + GROUP * term], weights[first + GROUP * term] = LANES * indices[term], values[term]
+
+
+def pack_groups(stored: Stored, long: int, short: int) -> Groups:
+    """For the pairs of harmonics up to the degree `long`, of which one is within `short`."""
+    ls, ms = labels(long)
+    pairs = np.column_stack(np.tril_indices(len(ls), 0, (short + 1) ** 2)).astype(np.int64)
+    _count(pairs, ls, ms, counts := np.empty(len(pairs), np.int64), stored)
+    order, ends = _arrange(counts, np.searchsorted(ls[pairs[:, 0]], range(long + 2)))
+    starts = _starts(lengths := counts[order[GROUP - 1 :: GROUP]])
+    columns, weights = np.zeros(starts[-1], np.int32), np.zeros(starts[-1])
+    _fill_groups(np.where(order[:, None] < 0, -1, pairs[order]), ls, ms, starts, columns, weights, stored)
+    places = stored.slots[pairs[_with_places(order)]]
+    return Groups(*map(_frozen, (ends, lengths, places.astype(np.int32).ravel(), columns, weights)))
+
+
+def transpose(groups: Groups, stored: Stored, size: int) -> Groups:
+    """For each of the first `size` of the convention's functions, its coefficient in each pair, as one degree."""
+    pairs = np.repeat(np.arange(len(groups.lengths), dtype=np.int32) * GROUP, GROUP * groups.lengths)
+    pairs.reshape(-1, GROUP)[:] += np.arange(GROUP, dtype=np.int32)
+    (kept,) = np.nonzero((groups.weights != 0) & (groups.columns < LANES * size))
+    kept = kept[np.argsort((groups.columns[kept] // LANES).astype(np.uint16), kind="stable")]
+    rows = groups.columns[kept] // LANES
+    counts = np.bincount(rows, minlength=size).astype(np.int64)
+    order, ends = _arrange(counts, [0, size])
+    starts, firsts = _starts(lengths := counts[order[GROUP - 1 :: GROUP]]), np.empty(size, np.int64)
+    (used,) = np.nonzero(order >= 0)
+    firsts[order[used]] = starts[used // GROUP] + used % GROUP
+    where = (firsts - GROUP * (counts.cumsum() - counts))[rows] + GROUP * np.arange(len(kept))
+    columns, weights = np.zeros(starts[-1], np.int32), np.zeros(starts[-1])
+    columns[where], weights[where] = LANES * pairs[kept], groups.weights[kept] / stored.factors[rows]
+    places = np.repeat(stored.slots[_with_places(order)], 2).astype(np.int32)
+    return Groups(*map(_frozen, (ends, lengths, places, columns, weights)))
+
+
+def _arrange(counts: Array, edges: Any) -> tuple[Array, Array]:
+    """The rows between each two edges by rising length, after spares (-1) that fill a group, and the `ends`."""
+    parts = [
+        np.r_[np.full((a - b) % GROUP, -1), a + np.argsort(counts[a:b], kind="stable")] for a, b in pairwise(edges)
+    ]
+    return np.concatenate(parts), np.cumsum([len(part) // GROUP for part in parts], dtype=np.int64)
+
+
+def _starts(lengths: Array) -> Array:
+    starts = np.r_[0, GROUP * np.cumsum(lengths)].astype(np.int64)
+    check_size([int(starts[-1])], 48)  # with what it takes to transpose them
+    return starts
+
+
+def _with_places(order: Array) -> Array:
+    """Each spare stands in for the last of its group."""
+    return np.where(order < 0, np.repeat(order[GROUP - 1 :: GROUP], GROUP), order)
 
 
 @Kernel
@@ -80,9 +100,12 @@ def _fill_terms(
     return size
 
 
-def _room(ls: Array) -> int:
-    """For the products of each harmonic with those up to itself."""
-    return int(np.cumsum(2 * ls + 2).sum()) + 1
+def _pack_terms(stored: Stored, lmax: int) -> Terms:
+    ls, ms = labels(lmax)
+    room = int(np.cumsum(2 * ls + 2).sum()) + 1
+    entries, named, values = np.empty(len(ls) ** 2, np.int64), np.zeros((2, room), np.int64), np.zeros(room)
+    size = _fill_terms(ls, ms, entries, *named, values, stored) + 1  # `gaunt_terms` copies two at a time
+    return Terms(lmax, *map(_frozen, (entries, named[:, :size].T.astype(np.int8, "C"), values[:size].copy())))
 
 
 def _frozen(array: Array) -> Array:
@@ -90,21 +113,9 @@ def _frozen(array: Array) -> Array:
     return array
 
 
-def pack_runs(stored: Stored) -> Packed:
-    lmax = min(stored.lmax, PACKED)
-    ls, ms = (np.array(part, np.int64) for part in np.tril_indices(lmax + 1))
-    entries, values = np.empty(len(ls) ** 2, np.int64), np.empty(_room(ls))
-    size = _fill_runs(ls, ms, entries, values, stored)
-    return Packed(lmax, _frozen(entries), _frozen(values[:size].copy()))
-
-
 def make_view(stored: Stored) -> GauntView:
     lmax = min(stored.lmax, PACKED)
-    ls, ms = labels(lmax)
-    entries, named, values = np.empty(len(ls) ** 2, np.int64), np.zeros((2, _room(ls)), np.int64), np.zeros(_room(ls))
-    size = _fill_terms(ls, ms, entries, *named, values, stored) + 1  # `gaunt_terms` copies two at a time
-    packed = Packed(lmax, _frozen(entries), _frozen(values[:size].copy()))
-    return GauntView(*stored, pack_runs(stored), packed, _frozen(named[:, :size].T.astype(np.int8, "C")))
+    return GauntView(*stored, pack_groups(stored, lmax, lmax), _pack_terms(stored, lmax))
 
 
 class Released:

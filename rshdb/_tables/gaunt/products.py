@@ -14,13 +14,14 @@ from ..._compute.vectors import LANES, aligned
 from ..._conventions import shells
 from ..._conventions.flat import flatten, flatten_defined
 from ..._conventions.known import resolve
+from ..._lazy import lazy
 from ..._quadrature import gauss_legendre
 from ..harmonics.table import Harmonics
 from ..positions import ZERO
 from ..table import Table, memoised
 from . import gradients, integrals, layout, matrices, multiplication, packing
 from .about import GAUNT
-from .view import GauntView, Packed, Stored, arrays, checked
+from .view import PACKED, GauntView, Groups, Stored, arrays, checked
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 # The table costs about N_a N_b (l_b + 1) operations, and the grid O(l³). The grid wins past this, which
 # is lmax 5 for both factors.
 _TABLE_COST = 8000
+_BATCHED = 24  # matrices past this degree are made one by one, since their tables would take over 100 MB
 
 
 class Products(Table):
@@ -54,6 +56,13 @@ class Products(Table):
             else np.pad(inner, [(0, a - b) for a, b in zip(shape, inner.shape, strict=True)])
         )
 
+    def expand(self, l1: int, m1: int, l2: int, m2: int) -> tuple[Array, Array, Array] | None:
+        """None if the convention lacks a degree."""
+        (kernel, stored), room = self._expansion(max(l1, l2)), 2 * min(l1, l2) + 2
+        ls, ms, values = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
+        count = kernel(l1, m1, l2, m2, ls, ms, values, stored)
+        return None if count < 0 else (ls[:count], ms[:count], values[:count])
+
     def sparse(self, lmax: int) -> csr_array:
         from scipy.sparse import csr_array
 
@@ -72,7 +81,7 @@ class Products(Table):
 
     def gradient(self, lmax: int, solid: bool) -> Array:
         check.check_size((3, (lmax + 1) ** 2, (lmax + 1) ** 2))
-        view, flat = Harmonics(self._store, self._convention).view(lmax), flatten_defined(self._convention, lmax)
+        view, flat = self._harmonics.view(lmax), flatten_defined(self._convention, lmax)
         return gradients.gradient(view, flat.factors[np.argsort(flat.slots)], solid)
 
     def multiply_complex(self, a: Array, b: Array, multiply: Any, out: Any) -> Array:
@@ -83,7 +92,7 @@ class Products(Table):
         return results.deliver(np.add(real, 1j * imaginary, out=results.place(out, real.shape, np.complex128)), out)
 
     @memoised
-    def multiply(self, la: int, lb: int, lmax: int, real: type) -> Method:
+    def multiply(self, la: int, lb: int, lmax: int, many: bool, real: type) -> Method:
         """The kernel takes the longer factor first."""
         names, la, lb = "ab" if la >= lb else "ba", max(la, lb), min(la, lb)
         self._require(la, "a product of expansions this long")
@@ -92,27 +101,37 @@ class Products(Table):
         long, short, size, top = (la + 1) ** 2, (lb + 1) ** 2, (lmax + 1) ** 2, min(lmax, la + lb)
         self._check_degrees(max(la, top), real)
         if long * short * (lb + 1) <= _TABLE_COST:
-            room = size + 2 * long + (la + lb + 1) ** 2
-            return Method(multiplication.by_table, real, names, [(size,)], room, (lb, *self._packed(la)))
+            stored, groups = self._packed(la, lb)
+            room, tables = (
+                size + 2 * long + len(groups.places) // 2,
+                (groups, packing.transpose(groups, stored, (top + 1) ** 2)),
+            )
+            return Method(multiplication.by_table, real, names, [(size,)], room, tables)
         grid = self._grid(la, lb, top)
-        return Method(multiplication.on_grid, real, names, [(size,)], multiplication.grid_room(grid), [grid])
+        kernel, room = multiplication.one_on_grid, multiplication.grid_room(grid)
+        if many:
+            kernel, room = multiplication.eight_on_grid, room + size + long + short
+        return Method(kernel, real, names, [(size,)], room, [grid])
 
     @memoised
     def to_matrix(self, degree: int, lmax: int, real: type) -> Method:
         self._require(lmax, f"a matrix to the degree {lmax}")
         self._check_degrees(max(lmax, min(degree, 2 * lmax)), real)
-        size, whole = (lmax + 1) ** 2, (2 * lmax + 1) ** 2
-        return Method(
-            matrices.to_matrices, real, ["coefficients"], [(size, size)], 2 * whole + 2 * size, self._packed(lmax)
-        )
+        size, (stored, groups) = (lmax + 1) ** 2, self._for_matrices(lmax)
+        numbers, (i, j) = np.zeros([size * (lmax <= _BATCHED)] * 2, np.int64), groups.places.reshape(-1, 2).T
+        if numbers.size:  # each entry's pair is the last that has its place, since spares come first
+            np.maximum.at(numbers, (np.r_[i, j], np.r_[j, i]), LANES * np.tile(np.arange(len(i)), 2))
+        room, tables = 2 * (2 * lmax + 1) ** 2 + len(i), (numbers.flatten(), stored, groups)
+        return Method(matrices.to_matrices, real, ["coefficients"], [(size, size)], room, tables)
 
     @memoised
     def from_matrix(self, degree: int, lmax: int, real: type) -> Method:
         self._require(degree, f"a matrix to the degree {degree}")
         self._check_degrees(max(degree, min(lmax, 2 * degree)), real)
-        size = (lmax + 1) ** 2
-        room = (2 * degree + 1) ** 2 + 2 * (degree + 1) ** 2 + size
-        return Method(matrices.from_matrices, real, ["matrix"], [(size,)], room, self._packed(degree))
+        size, whole, (stored, groups) = (lmax + 1) ** 2, (2 * degree + 1) ** 2, self._for_matrices(degree)
+        room = size + whole + (degree <= _BATCHED) * ((degree + 1) ** 4 + len(groups.places) // 2)
+        tables = stored, groups, packing.transpose(groups, stored, min(size, whole))
+        return Method(matrices.from_matrices, real, ["matrix"], [(size,)], room, tables)
 
     @memoised
     def view(self, lmax: int) -> GauntView:
@@ -125,9 +144,23 @@ class Products(Table):
             shells.check_float32(self._convention, lmax)
 
     @memoised
-    def _packed(self, lmax: int) -> tuple[Stored, Packed]:
+    def _packed(self, long: int, short: int) -> tuple[Stored, Groups]:
+        stored = checked(self._store, self._convention, long)
+        return stored, packing.pack_groups(stored, long, short)
+
+    def _for_matrices(self, lmax: int) -> tuple[Stored, Groups]:
+        if lmax <= _BATCHED:
+            return self._packed(lmax, lmax)
+        return checked(self._store, self._convention, lmax), self._packed(PACKED, PACKED)[1]
+
+    @memoised
+    def _expansion(self, lmax: int) -> tuple[Any, Stored]:
         stored = checked(self._store, self._convention, lmax)
-        return stored, packing.pack_runs(stored)
+        return integrals.expand.entry(np.float64, [stored]), stored
+
+    @lazy
+    def _harmonics(self) -> Harmonics:
+        return Harmonics(self._store, self._convention)
 
     @memoised
     def _triple(self, *ls: int) -> tuple[tuple[int, ...], Stored | None]:
@@ -155,5 +188,5 @@ class Products(Table):
         amplitudes = Harmonics(self._store, resolve("standard")).real(points, degree).T[l * (l + 1) + m]
         flat = flatten_defined(self._convention, degree)
         return multiplication.Grid(
-            la, lb, top, degree, 2 * np.pi * weights, aligned(amplitudes), flat.slots, flat.factors
+            la, lb, top, degree, count, 2 * np.pi * weights, aligned(amplitudes), flat.slots, flat.factors
         )

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from ... import _arguments as check
 from ..._arguments import Array
 from ..._conventions import shells
 from ..._conventions.convention import Convention
-from ..._conventions.flat import flatten
+from ..._conventions.flat import flatten, term_arrays
 from ..._lazy import lazy
 from ..._store.array import StoredArray
 from ..._store.store import Store
@@ -22,7 +21,7 @@ from ..table import Table
 from . import layout
 from .about import GAUNT
 from .layout import locate, real_sign
-from .view import GauntView, arrays
+from .view import PACKED, GauntView, arrays
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -47,7 +46,6 @@ class Gaunt(Table):
         self._starts, self._values = self._index.data, self._real.values.data
         self._ready, self._shift = self._real.ready, self._real.shift
         self._factors: dict[int, dict[int, float]] = {}
-        self._slots: dict[int, dict[int, int]] = {}
         self._known: dict[tuple[int, ...], float] = {}
 
     def real(self, l1: ArrayLike, m1: ArrayLike, l2: ArrayLike, m2: ArrayLike, l3: ArrayLike, m3: ArrayLike) -> Any:
@@ -115,19 +113,17 @@ class Gaunt(Table):
         (l1, m1), (l2, m2) = check.harmonic(l1, m1), check.harmonic(l2, m2)
         if max(l1, l2) > self._limit:
             self._require(max(l1, l2), f"the product of the degrees {l1} and {l2}")
-        weight, factors, terms = self._factor(l1, m1) * self._factor(l2, m2), self._factors, {}
-        values, ready, shift = self._values, self._ready, self._shift
-        for m in set(layout.product_orders(m1, m2)):
-            if not (sign := real_sign(m1, m2, m)):
-                continue
-            for l, found in layout.product_run(self._starts, l1, abs(m1), l2, abs(m2), abs(m)):
-                if not (0 <= found < len(values) and ready[found >> shift]):
-                    self._real.require(found, found + 1)
-                if value := values[found]:
-                    factor = factors[l][m] if l in factors else self._factor(l, m)
-                    terms[self._slots[l][m]] = l, m, weight / factor * (sign * value)
-        ls, ms, weights = zip(*map(terms.get, sorted(terms)), strict=True)  # type: ignore[call-overload]
-        return np.array(ls, np.int64), np.array(ms, np.int64), np.array(weights)
+        # A call or two is not worth importing numba for.
+        if max(l1, l2) <= PACKED and "numba" in sys.modules and (found := self._products.expand(l1, m1, l2, m2)):
+            return found
+        weight = self._factor(l1, m1) * self._factor(l2, m2)
+        terms = [
+            (l, m, weight / self._factor(l, m) * value)
+            for l in range(abs(l1 - l2), l1 + l2 + 1, 2)
+            for m in set(layout.product_orders(m1, m2))
+            if abs(m) <= l and (value := self._standard(l1, m1, l2, m2, l, m))
+        ]
+        return term_arrays(terms, self._convention)
 
     def sparse(self, lmax: int) -> csr_array:
         """All products up to lmax as a CSR array (N·N, (2lmax+1)²): row i·N + j expands the product of i and j."""
@@ -141,7 +137,8 @@ class Gaunt(Table):
         if left.dtype.kind == "c" or right.dtype.kind == "c":
             return self._products.multiply_complex(left, right, partial(self.multiply, lmax=lmax, threads=threads), out)
         top = la + lb if lmax is None else check.degree(lmax, "lmax")
-        method = self._products.multiply(la, lb, top, check.float_type(left, right))
+        many = left.size > 7 * left.shape[-1] or right.size > 7 * right.shape[-1]
+        method = self._products.multiply(la, lb, top, many, check.float_type(left, right))
         return self._batches.evaluate(method, (left, right) if la >= lb else (right, left), out, threads)
 
     def to_matrix(self, coefficients: ArrayLike, lmax: int, *, out: Array | None = None, threads: int = 1) -> Array:
@@ -176,7 +173,7 @@ class Gaunt(Table):
     def view(self, lmax: int) -> GauntView:
         """The argument of `rshdb.jit.gaunt` and its siblings, for the two smaller degrees up to lmax.
 
-        It has its own copy of the products of the degrees up to 16: 0.5 MB at lmax 10, and 5 MB at most.
+        It has its own copy of the products of the degrees up to 16: 1 MB at lmax 10, and 8 MB at most.
         """
         return self._products.view(check.degree(lmax, "lmax"))
 
@@ -200,9 +197,7 @@ class Gaunt(Table):
         if l > 2 * self._limit:  # only in coefficients that are zero
             return 1.0
         if l not in self._factors:
-            orders = range(-l, l + 1)
-            self._slots[l] = dict(zip(orders, (l * l + shells.slots(self._convention, l)).tolist(), strict=True))
-            self._factors[l] = dict(zip(orders, shells.factors(self._convention, l).tolist(), strict=True))
+            self._factors[l] = dict(enumerate(shells.factors(self._convention, l).tolist(), -l))
         return self._factors[l][m]
 
     def _standard(self, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int) -> float:

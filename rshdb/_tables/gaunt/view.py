@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..._arguments import Array
-from ..._compute.arrays import Floats, Ints, Ints3
+from ..._compute.arrays import Floats, Int32s, Ints, Ints3
 from ..._conventions.convention import Convention
 from ..._conventions.flat import flatten, flatten_defined
 from ..._store.array import StoredArray
@@ -11,7 +11,8 @@ from ..._store.store import Store
 from . import layout
 from .about import GAUNT
 
-PACKED = 16  # products of degrees up to this one are packed, in 5 MB. The others are looked up as they are needed
+PACKED = 16  # products of degrees up to this one are packed, in 8 MB. The others are looked up as they are needed
+GROUP = 4
 
 
 class Stored(NamedTuple):
@@ -24,12 +25,27 @@ class Stored(NamedTuple):
     slots: Ints
 
 
-class Packed(NamedTuple):
-    """Products in the order in which they are read. `packing.py` has the two forms."""
+class Terms(NamedTuple):
+    """The rows of `expand`, by rising l and m, for each pair of harmonics by standard flat index."""
 
     lmax: int
-    entries: Ints  # for each pair of factors, where its numbers start and how many there are
+    entries: Ints  # for each pair, 256 times where its terms start, plus how many there are
+    labels: Array  # the degree and the order of each term
     values: Floats
+
+
+class Groups(NamedTuple):
+    """The integrals of each pair j ≤ i of the convention's functions with the standard harmonics.
+
+    Pairs are by the degree of i and then by their number of terms, in groups of four whose terms alternate. Spare
+    terms have the weight 0, and a spare pair has the place of a later one. The transposed table has this form too.
+    """
+
+    ends: Ints  # of the groups of each degree
+    lengths: Ints  # of each group's pairs
+    places: Int32s  # i and j of each pair, as positions in the convention
+    columns: Int32s  # the standard flat index of each term, times LANES
+    weights: Floats
 
 
 class GauntView(NamedTuple):
@@ -38,9 +54,8 @@ class GauntView(NamedTuple):
     values: Floats
     factors: Floats
     slots: Ints
-    runs: Packed
-    terms: Packed
-    labels: Array  # the degree and the order of each of `terms`
+    groups: Groups
+    terms: Terms
 
 
 def arrays(store: Store) -> tuple[Array, StoredArray]:

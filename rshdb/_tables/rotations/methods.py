@@ -17,7 +17,7 @@ from ..table import Table, memoised
 from . import blocks, layout, matrices, single, tilt, turning, wigner
 from .about import WIGNER
 from .layout import matrices_before
-from .view import RotationsView, for_coefficients, make_view
+from .view import BLOCK, RotationsView, for_coefficients, make_view
 
 _FEW = 4  # fewer rows than this are turned one by one
 _DENSE = 32  # up to this degree, rows that share a rotation are multiplied by its matrices
@@ -84,7 +84,7 @@ class Methods(Table):
         """For the degree `twice` / 2."""
         real, complex_ = (np.float32, np.complex64) if narrow else (np.float64, np.complex128)
         l, names, shapes = twice // 2, ["alpha", "beta", "gamma"], [(twice + 1, twice + 1)]
-        tables = twice, phases, np.append(self._delta(l), np.zeros(tilt.BLOCK)) if l < tilt.BLOCK else self._delta(l)
+        tables = twice, phases, np.append(self._delta(l), np.zeros(BLOCK)) if l < BLOCK else self._delta(l)
         return Method(wigner.wigner_matrices, real, names, shapes, wigner.room(l), tables, complex_ if phases else real)
 
     def _delta(self, lmax: int) -> Array:

@@ -12,13 +12,9 @@ from typing import Any, NamedTuple
 
 from ..._compute.compile import by_width, formula, share
 from ..._compute.pointers import at, opaque, prefetch_far
-from ..._compute.vectors import LANES, alternating, filled, put, take
+from ..._compute.vectors import LANES, alternating, filled, put, take_first
 from . import euler, layout
-from .view import SPARE, RotationsView
-
-# For eight rotations, sums are formed for this many n at a time, and for one rotation for a vector of them. At low
-# degrees the spare ones read past the end of Δ, and write past the end of a row, so both have room to spare.
-BLOCK = 4
+from .view import BLOCK, RotationsView
 
 share(layout.start, layout.column, layout.matrices_before)
 
@@ -46,14 +42,14 @@ def dual_of(view: RotationsView) -> Basis:
 @formula
 def room(lmax: int) -> int:
     """The length of `tables`: the six of `euler.angles`, and six of working space."""
-    return 6 * (lmax + 1) + 6 * (lmax + SPARE)
+    return 6 * (lmax + 1) + 6 * (lmax + LANES)
 
 
 @formula
 def scratch(tables: Any, lmax: int, which: int) -> tuple[Any, Any]:
     """One of the three pairs of working tables."""
-    start = at(tables, 6 * (lmax + 1) + 2 * which * (lmax + SPARE))
-    return start, at(start, lmax + SPARE)
+    start = at(tables, 6 * (lmax + 1) + 2 * which * (lmax + LANES))
+    return start, at(start, lmax + LANES)
 
 
 @formula
@@ -87,11 +83,11 @@ def _sums_of_one(a: Any, b: Any, delta: Any, l: int, n: int, even: Any, odd: Any
     while k > 0:
         for place in (row, at(row, -l - 1)):  # at high degree Δ does not fit the cache, so ask for the next shell's
             prefetch_far(at(place, (l + 1) * (l + 3)))
-        evens += take(row) * alternating(a[k], b[k])
-        odds += take(at(row, -l - 1)) * alternating(a[k - 1], b[k - 1])
+        evens += take_first(row, l + 1) * alternating(a[k], b[k])
+        odds += take_first(at(row, -l - 1), l + 1) * alternating(a[k - 1], b[k - 1])
         row, k = at(row, -2 * (l + 1)), k - 2
     if k == 0:
-        evens += take(row) * alternating(a[0], b[0])
+        evens += take_first(row, l + 1) * alternating(a[0], b[0])
     put(at(even, n), evens)
     put(at(odd, n), odds)
 

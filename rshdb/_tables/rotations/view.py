@@ -7,7 +7,9 @@ import numpy as np
 from ..._arguments import Array
 from ..._compute.arrays import Floats, Ints
 
-SPARE = 8  # sums over Δ take up to this many orders at a time, so at low degrees they read past a row
+# For eight rotations, sums over Δ are formed for this many orders at a time. Below the degree 3 the spare ones read
+# past the end of Δ, and write past the end of a row, so both have room to spare.
+BLOCK = 4
 
 
 class RotationsView(NamedTuple):
@@ -24,7 +26,7 @@ class RotationsView(NamedTuple):
 def make_view(lmax: int, turn: int, delta: Array, slots: Array, factors: Array) -> RotationsView:
     ls = np.sqrt(np.arange(len(factors))).astype(np.int64)
     scales = factors / abs(factors[ls * (ls + 1)])  # exactly ±1 where a shell has one norm
-    arrays = delta if lmax + 1 >= SPARE else np.append(delta, np.zeros(SPARE)), slots, scales, 1 / scales
+    arrays = delta if lmax + 1 >= BLOCK else np.append(delta, np.zeros(BLOCK)), slots, scales, 1 / scales
     for array in arrays:
         array.flags.writeable = False
     return RotationsView(lmax, turn, *arrays)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import rshdb
 from rshdb import jit
 from tests import oracles
-from tests.support import UNEVEN, close, functions, same_bits
+from tests.support import UNEVEN, close, functions, python, same_bits
 
 CONVENTIONS = st.sampled_from(["standard", "gaussian", "racah", UNEVEN])
 
@@ -17,7 +17,9 @@ def squared_norms(db, lmax):
     return np.concatenate([db.convention.factors(l) for l in range(lmax + 1)]) ** 2
 
 
-@given(st.integers(0, 2**32 - 1), CONVENTIONS, st.integers(0, 5), st.integers(0, 12), st.sampled_from([1, 2, 9, 16]))
+@given(
+    st.integers(0, 2**32 - 1), CONVENTIONS, st.integers(0, 5), st.integers(0, 12), st.sampled_from([1, 2, 9, 13, 16])
+)
 def test_matrices_and_expansions_equal_direct_integrals(db, seed, convention, lmax, degree, count):
     db, rng, (points, weights) = (
         db.with_convention(convention),
@@ -34,6 +36,9 @@ def test_matrices_and_expansions_equal_direct_integrals(db, seed, convention, lm
     assert jit.to_matrix(view, c[0], out) and jit.from_matrix(view, matrix[0], row)
     close(out, expected[0], 1e-11)
     close(row, density[0], 1e-11)
+    assert jit.to_matrix(view, np.repeat(c[-1], 2)[::2], out) and jit.from_matrix(view, matrix[-1].T, row)
+    close(out, expected[-1], 1e-11)
+    close(row, density[-1], 1e-11)
 
 
 @pytest.mark.parametrize("count", [1, 3])
@@ -51,6 +56,24 @@ def test_degrees_past_the_packed_ones(full, rng, count):
     for pair in ((18, -3, 17, 5), (2, 1, 17, -17), (16, 16, 16, -16), (16, 0, 16, 3)):
         size = jit.gaunt_terms(view, *pair, ls, ms, values)
         assert list(zip(ls[:size], ms, values, strict=False)) == sorted(zip(*db.gaunt.expand(*pair), strict=True))
+
+
+def test_matrices_too_large_to_pack_are_made_one_by_one(full, rng, monkeypatch):
+    c, matrix = rng.normal(size=(9, 35**2)), rng.normal(size=(9, 324, 324))
+    expected = full.gaunt.to_matrix(c, 17), full.gaunt.from_matrix(matrix)
+    monkeypatch.setattr("rshdb._tables.gaunt.products._BATCHED", 16)
+    close(full.with_convention("standard").gaunt.to_matrix(c, 17), expected[0])
+    close(full.with_convention("standard").gaunt.from_matrix(matrix), expected[1], 1e-12)
+
+
+def test_expanding_without_numba_gives_the_same_terms(db):
+    code = """
+import sys, rshdb
+print([part.tolist() for part in rshdb.open(convention="trexio").gaunt.expand(5, -2, 3, 1)], "numba" in sys.modules)
+"""
+    assert (
+        python(code) == f"{[part.tolist() for part in db.with_convention('trexio').gaunt.expand(5, -2, 3, 1)]} False\n"
+    )
 
 
 def test_a_matrix_of_one_harmonic_is_the_tables_own_values(db):
