@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from .compile import formula
-from .pointers import at
+from .pointers import at, opaque, prefetch
 from .vectors import LANES, alternating, put_first, take
 
 ROWS = 4  # of the result, at a time
@@ -50,7 +50,7 @@ def multiply(a: Strided, b: Any, b_stride: int, target: Any, stride: int, rows: 
         for first in range(0, rows, ROWS):
             left, sums = _four_rows(a.start, a.down, first, rows), (zero, zero, zero, zero)
             for k in range(depth):
-                sums = _add(sums, left, k * a.across, take(at(b, k * b_stride)))
+                sums = _add(sums, left, k * a.across, take(opaque(at(b, k * b_stride))))  # too short to unroll
             _put(_four_rows(target, stride, first, rows), 0, sums, columns)
         return
     for first in range(0, rows, ROWS):
@@ -58,6 +58,9 @@ def multiply(a: Strided, b: Any, b_stride: int, target: Any, stride: int, rows: 
         for start in range(0, columns, 2 * LANES):
             # Two vectors at a time, so that eight sums need not wait for each other. The last ones overlap.
             low, high = min(start, columns - LANES), min(start + LANES, columns - LANES)
+            for row in results:
+                prefetch(at(row, low))
+                prefetch(at(row, high + LANES - 1))
             near = far = zero, zero, zero, zero
             for k in range(depth):
                 near = _add(near, left, k * a.across, take(at(b, k * b_stride + low)))

@@ -13,7 +13,8 @@ from .timing import agree
 @numba.njit
 def _own_arrays(starts, columns, values, potentials, out):
     flat = out.reshape(-1)
-    for potential in potentials:
+    for r in range(len(potentials)):
+        potential = potentials[r]
         for row in range(len(flat)):
             total = 0.0
             for term in range(starts[row], starts[row + 1]):
@@ -23,15 +24,16 @@ def _own_arrays(starts, columns, values, potentials, out):
 
 @numba.njit
 def _whole(view, potentials, out):
-    for potential in potentials:
-        jit.to_matrix(view, potential, out)
+    for r in range(len(potentials)):
+        jit.to_matrix(view, potentials[r], out)
 
 
 @numba.njit
 def _by_terms(view, potentials, out):
     lmax = view.lmax
     ls, ms, weights = np.empty(2 * lmax + 2, np.int64), np.empty(2 * lmax + 2, np.int64), np.empty(2 * lmax + 2)
-    for potential in potentials:
+    for r in range(len(potentials)):
+        potential = potentials[r]
         for l1 in range(lmax + 1):
             for m1 in range(-l1, l1 + 1):
                 row = out[jit.index(view, l1, m1)]

@@ -55,13 +55,9 @@ def gaunt_terms(view: GauntView, l1: int, m1: int, l2: int, m2: int, ls: Array, 
             entry = at(packed.entries, (l1 * (l1 + 1) + m1) * (packed.lmax + 1) ** 2 + l2 * (l2 + 1) + m2)[0]
             if entry >= 0:
                 source, labels, count = at(packed.values, entry >> 8), at(packed.labels, 2 * (entry >> 8)), entry & 255
-                n = 0
-                while True:  # no product is without terms
-                    first, second, source = np.uint64(n), np.uint64(n + 1), opaque(source)
-                    values[first], ls[first], ms[first] = source[n], labels[2 * n], labels[2 * n + 1]
-                    values[second], ls[second], ms[second] = source[n + 1], labels[2 * n + 2], labels[2 * n + 3]
-                    if (n := n + 2) >= count:
-                        return count
+                for n in range(count):
+                    place, source = np.uint64(n), opaque(source)  # which keeps so short a loop from being unrolled
+                    values[place], ls[place], ms[place] = source[n], labels[2 * n], labels[2 * n + 1]
         elif possible(l1, m1, view.lmax) and possible(l2, m2, view.lmax):
             count = _look_up_terms(_stored(view), l1, m1, l2, m2, ls, ms, values)
     if count < 0:

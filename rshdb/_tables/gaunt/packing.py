@@ -102,9 +102,9 @@ def _fill_terms(
 
 def _pack_terms(stored: Stored, lmax: int) -> Terms:
     ls, ms = labels(lmax)
-    room = int(np.cumsum(2 * ls + 2).sum()) + 1
+    room = int(np.cumsum(2 * ls + 2).sum())
     entries, named, values = np.empty(len(ls) ** 2, np.int64), np.zeros((2, room), np.int64), np.zeros(room)
-    size = _fill_terms(ls, ms, entries, *named, values, stored) + 1  # `gaunt_terms` copies two at a time
+    size = _fill_terms(ls, ms, entries, *named, values, stored)
     return Terms(lmax, *map(_frozen, (entries, named[:, :size].T.astype(np.int8, "C"), values[:size].copy())))
 
 

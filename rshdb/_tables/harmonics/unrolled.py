@@ -16,7 +16,7 @@ from ..._compute.vectors import LANES, filled, on_stack, transpose, vectors
 from ..._conventions.flat import Flat
 from . import recurrences
 from .values import ALONG_X, DEGREE, SECTORAL, VALUE, Point, along_axes, batch_point, gradient_of, harmonic
-from .view import UNROLLED
+from .view import UNROLLED, HarmonicsView
 
 _AHEAD = 256  # numbers: the results of a batch or a few
 SIZE, GRADIENT_SIZE = (UNROLLED + 1) ** 2, 9
@@ -101,10 +101,9 @@ def _all(size: int, state: _State) -> None:
 
 
 @formula
-def one_point(
-    point: Point, solid: bool, both: bool, turn: int, size: int, weights: Any, slots: Any, values: Any, gradient: Any
-) -> None:
-    slopes, known = along_axes(gradient, turn, size), on_stack(SIZE, 0.0)
+def one_point(point: Point, solid: bool, both: bool, view: HarmonicsView, values: Any, gradient: Any) -> None:
+    size, known, weights, slots = len(view.slots), on_stack(SIZE, 0.0), at(view.lowest, 0), at(view.slots, 0)
+    slopes = along_axes(gradient, view.turn, size)
     _all(size, _State(point, solid, both, known, weights, slots, values, slopes, False, values, values))
 
 

@@ -9,7 +9,7 @@ The steps take floats or vectors alike.
 from typing import Any, NamedTuple
 
 from ..._compute.compile import formula
-from ..._compute.pointers import at
+from ..._compute.pointers import at, opaque
 from ..._compute.tiles import batch
 from ..._compute.vectors import (
     LANES,
@@ -100,13 +100,12 @@ def harmonic(point: Any, values: Any, weights: Any, sources: Any, i: int) -> Any
 
     This is for constant `sources`, in which a term that does not exist is marked by -1.
     """
-    first, second = (
-        _term_if_any(values, weights, sources, i, VALUE, True),
-        _term_if_any(values, weights, sources, i, VALUE + 1, True),
-    )
-    if at(sources, i * COLUMNS)[SECTORAL]:
-        return point.x * first + point.y * second
-    return point.z * first if at(sources, i * COLUMNS)[VALUE + 1] < 0 else point.z * first + point.square * second
+    source, weight = at(sources, i * COLUMNS), at(weights, i * COLUMNS)
+    first, second = (point.x, point.y) if source[SECTORAL] else (point.z, point.square)
+    below = first * weight[VALUE]  # the value that is ready last waits for one operation only
+    if source[VALUE + 1] < 0:
+        return below * fetch(values, source[VALUE])
+    return second * weight[VALUE + 1] * fetch(values, source[VALUE + 1]) + below * fetch(values, source[VALUE])
 
 
 @formula
@@ -157,7 +156,8 @@ def all_gradients(
     x, y, z = along_axes(out, turn, size)
     x[0] = y[0] = z[0] = filled(point.x, 0.0)
     for i in range(1, size):
-        x[i], y[i], z[i] = gradient_of(point, solid, values[i], values, weights, sources, i, False)
+        row, where = opaque(at(weights, i * COLUMNS)), opaque(at(sources, i * COLUMNS))
+        x[i], y[i], z[i] = gradient_of(point, solid, values[i], values, row, where, 0, False)
 
 
 @formula

@@ -15,7 +15,8 @@ from ..._compute.vectors import LANES, scalars, vectors
 from . import euler, single, tilt
 from .view import RotationsView
 
-_AT_A_TIME = 512  # numbers, whose rows go through all the shells while they are in the fastest cache
+_AHEAD = 1024  # numbers
+_AT_A_TIME = 128  # numbers, whose rows go through all the shells while they are in the fastest cache
 
 
 def places(ls: Iterable[int]) -> Array:
@@ -59,7 +60,7 @@ def rotate(
     count = max(1, _AT_A_TIME // (ROWS * size)) * ROWS
     for first in range(0, len(out), count):
         (source, stride), target = batch(coefficients, first), at(out, first * size)
-        for place in range(count * size, 2 * count * size, LANES):  # the next rows
+        for place in range(_AHEAD, _AHEAD + count * size, LANES):
             prefetch_far(at(source, place))
             prefetch_far(at(target, place))
         _turn_rows(source, stride, min(count, len(out) - first), ls, starts, transposes, target, size)

@@ -1,7 +1,5 @@
 """The part of `rshdb.jit` that rotates."""
 
-import math
-
 from ..._arguments import Array
 from ..._compute import guards
 from ..._compute.compile import public_inlined
@@ -43,12 +41,6 @@ def rotate(view: RotationsView, rotation: Array, coefficients: Array, out: Array
     `out` has the length of `coefficients`, and may be that array.
     """
     guards.buffer(out)
-    lmax, matrix = int(math.sqrt(len(out))) - 1, euler.load_one(rotation, view.turn)
-    fits = 0 <= lmax <= view.lmax and len(coefficients) == len(out) == (lmax + 1) ** 2
-    if not (fits and euler.defect(matrix) <= euler.TOLERANCE):
-        return guards.refuse(out)
-    backwards = out.ctypes.data > coefficients.ctypes.data  # in case they overlap
-    for i in range(len(out) - 1, -1, -1) if backwards else range(0, len(out), 1):
-        out[i] = coefficients[i]
-    single.turn_shells(matrix, at(view.slots, 0), -1, lmax, tilt.dual_of(view), at(out, 0))
-    return True
+    return single.turn_expansion(
+        rotation, view.turn, view.lmax, tilt.dual_of(view), coefficients, out
+    ) or guards.refuse(out)

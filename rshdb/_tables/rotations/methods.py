@@ -1,5 +1,6 @@
 """Which kernel serves each call of `db.rotations`, and the tables that it needs."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -19,6 +20,7 @@ from .about import WIGNER
 from .layout import matrices_before
 from .view import BLOCK, RotationsView, for_coefficients, make_view
 
+_FLOAT64 = np.dtype(np.float64)
 _FEW = 4  # fewer rows than this are turned one by one
 _DENSE = 32  # up to this degree, rows that share a rotation are multiplied by its matrices
 
@@ -61,6 +63,34 @@ class Methods(Table):
 
         batches.run(work, [batches.operand(rows, shape, np.float64)], total, size, threads)
         return made if outs is None else list(map(results.deliver, made, outs))
+
+    def rotate_alone(self, given: Array, rotation: Any) -> Array | None:
+        """One whole expansion of float64, turned by one matrix; or None for anything else, mistakes included.
+
+        The kernel checks the matrix itself, since at low degree the general checks would take longer than it does.
+        """
+        if (
+            type(rotation) is np.ndarray
+            and rotation.dtype is given.dtype is _FLOAT64
+            and (rotation.ndim, given.ndim) == (2, 1)
+        ):
+            kernel, view = self._alone(len(given))
+            if (
+                kernel
+                and given.flags.carray
+                and rotation.flags.carray
+                and kernel(given, rotation, result := np.empty(len(given)), view)
+            ):
+                return result
+        return None
+
+    @memoised
+    def _alone(self, size: int) -> tuple[Any, RotationsView | None]:
+        lmax = math.isqrt(size) - 1
+        if not (size and (lmax + 1) ** 2 == size):
+            return None, None
+        view = self._side(lmax, False, np.float64)
+        return single.rotate_expansion.entry(np.float64, [view]), view
 
     def rotate(self, given: Array, rotations: Array, ls: int | tuple[int, ...], values: bool) -> Method:
         """For the shells `ls`, or those up to the degree `ls`."""

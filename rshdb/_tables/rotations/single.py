@@ -1,21 +1,22 @@
 """One rotation at a time, with vectors across the orders: its matrices, and their product with one row."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from ..._compute.arrays import Floats2, Ints, OutFloats, OutRows, Rows
+from ..._compute.arrays import Floats, Floats2, Ints, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, formula, formula_routine
-from ..._compute.pointers import at
+from ..._compute.pointers import at, opaque
 from ..._compute.tiles import batch
 from ..._compute.vectors import LANES, filled, gather, if_less, magnitude, on_stack, pick, put_first, scalars, vectors
 from . import euler, layout, matrices, tilt, turning
 from .layout import LARGEST
 from .view import RotationsView
 
-_ROOM = tilt.room(LARGEST)  # with the next three, 110 kB of stack at most
+_ROOM = tilt.room(LARGEST)  # with the next four, 125 kB of stack at most
 _WIDEST, _FACTORS = matrices.WIDEST, 2 * matrices.WIDEST
-_TERMS = 2 * (LARGEST + 1)
+_ROWS, _TERMS = LARGEST + 1, 2 * (LARGEST + 1)
 _ORDERS = np.arange(LARGEST + 1.0)
 _PARITIES = _ORDERS % 2
 
@@ -28,7 +29,15 @@ def _eight(orders: Any, last: int) -> Any:
 
 @formula
 def _write_columns(
-    l: int, turn: euler.Turn, basis: tilt.Basis, factors: Any, orders: Any, count: int, target: Any, stride: int
+    l: int,
+    turn: euler.Turn,
+    basis: tilt.Basis,
+    rows: Any,
+    factors: Any,
+    orders: Any,
+    count: int,
+    target: Any,
+    stride: int,
 ) -> None:
     """Up to eight columns of D_l: the sums of `tilt`, with each column's `matrices.column_factors` taken inside."""
     offsets, beta = _eight(orders, count - 1), at(turn.tables, euler.COS_BETA * (turn.lmax + 1))
@@ -43,29 +52,37 @@ def _write_columns(
             column * if_less(odd, 0.5, sine, -cosine),
         )
         weight, other = other, weight
-    at_pole = (turn.pole * of_cosines, of_sines) if l & 1 else (of_cosines, turn.pole * of_sines)
+    flip = 1.0 - 2.0 * odd
+    at_pole = flip * (turn.pole if l & 1 else 1.0) * of_cosines, flip * (1.0 if l & 1 else turn.pole) * of_sines
+    slots, target = at(basis.slots, l * (l + 1)), at(target, -l * l * stride)
+    distance = n  # of each column's order from the row's
     for m in range(l + 1):
         p = q = filled(n, 0.0)
         row, term = at(delta, l * (l + 1) + m), at(terms, 2 * l + (m & 1))
         for _ in range((l + 1) // 2):
             p, q = p + row[0] * term[0], q + row[-l - 1] * term[-2]
-            row, term = at(row, -2 * (l + 1)), at(term, -4)
+            row, term = at(row, -2 * (l + 1)), opaque(at(term, -4))
         if not l & 1:
             p += row[0] * term[0]
-        diagonal = if_less(magnitude(n - m), 0.5, -1.0 if m & 1 else 1.0, 0.0)
-        p, q = (p if m else 0.5**0.5 * p) + diagonal * at_pole[0], q + diagonal * at_pole[1]
-        turns = matrices.row_factors(l, m, turn, basis)
-        put_first(at(target, matrices.place_of(basis.slots, l, -m) * stride), turns[2] * p + turns[3] * q, count)
-        put_first(at(target, matrices.place_of(basis.slots, l, m) * stride), turns[0] * p + turns[1] * q, count)
+        p, away, distance = p if m else 0.5**0.5 * p, magnitude(distance), distance - 1.0
+        p, q = if_less(away, 0.5, p + at_pole[0], p), if_less(away, 0.5, q + at_pole[1], q)
+        turns = rows[m]
+        put_first(at(target, slots[-m] * stride), turns[2] * p + turns[3] * q, count)
+        put_first(at(target, slots[m] * stride), turns[0] * p + turns[1] * q, count)
 
 
 @formula
 def _write_matrix(l: int, turn: euler.Turn, basis: tilt.Basis, target: Any, stride: int) -> None:
     factors, orders = on_stack(_FACTORS, 0.0), on_stack(_WIDEST, 0)
     matrices.column_factors(l, turn, basis, factors, orders)
+    rows = on_stack(_ROWS, (0.0, 0.0, 0.0, 0.0))
+    for m in range(l + 1):
+        rows[m] = matrices.row_factors(l, m, turn, basis)
     for first in range(0, 2 * l + 1, LANES):
         count = min(LANES, 2 * l + 1 - first)
-        _write_columns(l, turn, basis, at(factors, 2 * first), at(orders, first), count, at(target, first), stride)
+        _write_columns(
+            l, turn, basis, rows, at(factors, 2 * first), at(orders, first), count, at(target, first), stride
+        )
 
 
 @formula_routine
@@ -89,6 +106,25 @@ def turn_shells(matrix: Any, ls: Any, count: int, lmax: int, basis: tilt.Basis, 
         if l:
             turning.shell(l, turn, basis, values)
         values = at(values, 2 * l + 1)
+
+
+@formula
+def turn_expansion(rotation: Any, turn: int, highest: int, basis: tilt.Basis, given: Any, out: Any) -> bool:
+    """Write D times the shells 0 to some lmax, if the arrays fit and `rotation` is one. They may overlap."""
+    lmax, matrix = int(math.sqrt(len(out))) - 1, euler.load_one(rotation, turn)
+    if not (
+        0 <= lmax <= highest and len(given) == len(out) == (lmax + 1) ** 2 and euler.defect(matrix) <= euler.TOLERANCE
+    ):
+        return False
+    for i in range(len(out) - 1, -1, -1) if out.ctypes.data > given.ctypes.data else range(0, len(out), 1):
+        out[i] = given[i]
+    turn_shells(matrix, basis.slots, -1, lmax, basis, at(out, 0))
+    return True
+
+
+@Kernel
+def rotate_expansion(given: Floats, rotation: Floats2, out: OutFloats, view: RotationsView) -> bool:
+    return turn_expansion(rotation, view.turn, view.lmax, tilt.basis_of(view), given, out)
 
 
 @Kernel

@@ -80,6 +80,13 @@ class Rotations(Table):
             return self._rotate_along(
                 given, rotation, ls, check.axis_of(given, axis) - given.ndim, values, out, threads
             )
+        if (
+            ls is out is None
+            and threads == 1
+            and not values
+            and (turned := self._methods.rotate_alone(given, rotation)) is not None
+        ):
+            return turned
         if given.dtype.kind == "c":
             return batches.by_parts(
                 lambda part: self.rotate(part, rotation, ls=ls, values=values, threads=threads), given, out
