@@ -1,7 +1,7 @@
 """The many forms in which people hold numbers, as plain NumPy arrays."""
 
 import sys
-from collections.abc import Iterator, MappingView
+from collections.abc import Iterator, KeysView, ValuesView
 from itertools import chain
 from typing import Any, NoReturn
 
@@ -11,7 +11,7 @@ import numpy as np
 def as_array(values: Any, name: str) -> np.ndarray[Any, Any]:
     """Lists, generators, data frames and the like, with no entry masked. The result may hold objects."""
     if type(values) is not np.ndarray:
-        if isinstance(values, Iterator | MappingView):
+        if isinstance(values, Iterator | KeysView | ValuesView):
             values = list(values)
         if _has_masked_entries(values):
             _missing(name, "masked")

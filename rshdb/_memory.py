@@ -22,7 +22,7 @@ def _bounds() -> Iterator[tuple[int, str]]:
     page = os.sysconf("SC_PAGE_SIZE")
     yield os.sysconf("SC_PHYS_PAGES") * page, "this machine has"
     mapped, resident, shared, _, _, data, _ = (
-        int(pages) * page for pages in _read(f"{_PROC}/statm").split() or [0] * 7
+        int(pages) * page for pages in _read(f"{_PROC}/statm").split() or ["0"] * 7
     )
     for kind, used, flag in ((resource.RLIMIT_AS, mapped, "-v"), (resource.RLIMIT_DATA, data, "-d")):
         if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:

@@ -279,7 +279,8 @@ def alternating(_: Any, a: Any, b: Any) -> Any:
     """The vector a, b, a, b, …"""
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _shuffle(builder, *_widen(context, builder, signature, values), [0, 9, 2, 11, 4, 13, 6, 15])
+        even, odd = _widen(context, builder, signature, values)
+        return _shuffle(builder, even, odd, [0, 9, 2, 11, 4, 13, 6, 15])
 
     return Vector(a, b), code
 

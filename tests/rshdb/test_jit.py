@@ -195,3 +195,27 @@ pairs = [
 print(max(abs(ours - theirs).max() for ours, theirs in pairs))
 """
     assert float(python(code, env={"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}, cwd=ROOT)) < 1e-13
+
+
+def test_a_callers_flags_change_nothing_for_it_or_for_later_callers():
+    code = """
+import itertools, sys, numba, numpy as np, rshdb
+from rshdb import jit
+
+def engine(dunlap, harmonics, rotations, k, ms, turn, out, values, matrix):
+    for n in range(len(ms)):
+        out[n] = jit.dunlap(dunlap, k, ms[n])
+    jit.harmonics(harmonics, turn[0, 1] + 1e-200, 0.0, turn[0, 1] + 1e-200, values)
+    return jit.rotation_matrix(rotations, turn, 1, matrix)
+
+db, k = rshdb.open(), 3 - 3 * np.eye(3, dtype=np.int64)
+ms = np.array([(a, b, -a - b) for a, b in itertools.product(range(-6, 7), repeat=2) if abs(a + b) <= 6])
+views = db.dunlap.view(), db.harmonics.view(2), db.rotations.view(1)
+for flags in ({"fastmath": True}, {}):
+    out, values = np.empty(len(ms)), np.empty(9)
+    accepted = numba.njit(**flags)(engine)(*views, k, ms, np.diag([1, 1, np.nan]), out, values, np.empty((3, 3)))
+    print(accepted, sum(value != db.dunlap.value(k, m) for value, m in zip(out, ms)), *values)
+"""
+    fast, plain = python(code).splitlines()
+    assert fast == plain and plain.split()[:2] == ["False", "0"]
+    close(np.array(plain.split()[2:], float), oracles.real_harmonics([1, 0, 1], 2))

@@ -105,7 +105,7 @@ def _pack_terms(stored: Stored, lmax: int) -> Terms:
     room = int(np.cumsum(2 * ls + 2).sum())
     entries, named, values = np.empty(len(ls) ** 2, np.int64), np.zeros((2, room), np.int64), np.zeros(room)
     size = _fill_terms(ls, ms, entries, *named, values, stored)
-    return Terms(lmax, *map(_frozen, (entries, named[:, :size].T.astype(np.int8, "C"), values[:size].copy())))
+    return Terms(lmax, _frozen(entries), _frozen(named[:, :size].T.astype(np.int8, "C")), _frozen(values[:size].copy()))
 
 
 def _frozen(array: Array) -> Array:
