@@ -147,7 +147,7 @@ from numba.core.runtime import rtsys
 from rshdb import jit
 
 @numba.njit(parallel=True, cache=True)
-def engine(gaunt, four, dunlap, cartesian, harmonics, rotations, k, turn, ints, floats, matrices, out):
+def engine(gaunt, four, dunlap, cartesian, harmonics, rotations, spins, k, turn, ints, floats, matrices, squares, out):
     for i in numba.prange(len(out)):
         total = jit.gaunt(gaunt, 1, -1, 1, 1, 2, -2) + jit.generalized_gaunt(four, 1, 0, 1, 0, 1, 0, 1, 0)
         total += jit.gaunt_terms(gaunt, 1, 0, i % 2, 0, ints[i, 0], ints[i, 1], floats[i]) - i % 2
@@ -155,13 +155,16 @@ def engine(gaunt, four, dunlap, cartesian, harmonics, rotations, k, turn, ints, 
         jit.harmonics(harmonics, 1, 2, 3, floats[i])
         jit.rotate(rotations, turn, floats[i], floats[i])
         jit.rotation_matrix(rotations, turn, 1, matrices[i])
-        out[i] = total + floats[i, 3] + matrices[i, 0, 0]
+        out[i] = total + floats[i, 3] + matrices[i, 0, 0] + jit.wigner_3j(spins, 0, 0, 0, 0, 0, 0)
+        out[i] -= jit.to_matrix(gaunt, floats[i], squares[i]) and jit.from_matrix(gaunt, squares[i], floats[i])
+        out[i] += jit.rotation_matrices(rotations, turn, floats[i])  # too short, so False
 
 db, counts = rshdb.open(), []
-tables = db.gaunt, db.generalized_gaunt, db.dunlap, db.cartesian, db.harmonics, db.rotations
+tables = db.gaunt, db.generalized_gaunt, db.dunlap, db.cartesian, db.harmonics, db.rotations, db.coupling
 views = [table.view(2) for table in tables]
 for size in (4, 4, 400):
-    buffers = np.zeros((size, 3, 4), int), np.empty((size, 9)), np.empty((size, 3, 3)), np.empty(size)
+    buffers = np.zeros((size, 3, 4), int), np.empty((size, 9)), np.empty((size, 3, 3)), np.empty((size, 4, 4))
+    buffers += (np.empty(size),)
     before = rtsys.get_allocation_stats().alloc if engine.signatures else 0
     engine(*views, 1 - np.eye(3, dtype=int), -np.eye(3), *buffers)
     counts.append(rtsys.get_allocation_stats().alloc - before)

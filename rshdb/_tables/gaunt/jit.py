@@ -14,7 +14,7 @@ from ..._compute.vectors import on_stack
 from ..indices import HUGE, possible
 from . import integrals, matrices
 from .about import GAUNT
-from .view import PACKED, GauntView, Groups, Stored
+from .view import PACKED, GauntView, Groups, Stored, Terms
 
 # Room on the stack for an expansion: 9 kB for the packed degrees, and 300 kB past them.
 _SMALL, _LARGE = (2 * PACKED + 1) ** 2, (2 * GAUNT.largest + 1) ** 2
@@ -23,6 +23,16 @@ _SMALL, _LARGE = (2 * PACKED + 1) ** 2, (2 * GAUNT.largest + 1) ** 2
 @step
 def _stored(view: GauntView) -> Stored:
     return Stored(view.lmax, view.starts, view.values, view.factors, view.slots)
+
+
+@step
+def _groups(view: GauntView) -> Groups:
+    return Groups(view.ends, view.lengths, view.places, view.columns, view.weights)
+
+
+@step
+def _terms(view: GauntView) -> Terms:
+    return Terms(view.packed, view.entries, view.labels, view.terms)
 
 
 @public_inlined
@@ -49,7 +59,7 @@ def gaunt_terms(view: GauntView, l1: int, m1: int, l2: int, m2: int, ls: Array, 
     guards.integers(ls)
     guards.integers(ms)
     guards.buffer(values)
-    l1, m1, l2, m2, packed, count = whole(l1), whole(m1), whole(l2), whole(m2), view.terms, -1
+    l1, m1, l2, m2, packed, count = whole(l1), whole(m1), whole(l2), whole(m2), _terms(view), -1
     if min(len(ls), len(ms), len(values)) >= 2 * min(l1, l2) + 2:
         if possible(l1, m1, packed.lmax) & possible(l2, m2, packed.lmax):
             entry = at(packed.entries, (l1 * (l1 + 1) + m1) * (packed.lmax + 1) ** 2 + l2 * (l2 + 1) + m2)[0]
@@ -108,9 +118,9 @@ def _between(job: Any, view: GauntView, length: int, shape: Any, given: Any, out
         if math.isnan(view.factors[l * l]):  # a degree that the convention does not define
             return False
     if lmax <= PACKED:
-        _small(job, _stored(view), view.groups, lmax, given, out)
+        _small(job, _stored(view), _groups(view), lmax, given, out)
     else:
-        _large(job, _stored(view), view.groups, lmax, given, out)
+        _large(job, _stored(view), _groups(view), lmax, given, out)
     return True
 
 

@@ -9,9 +9,10 @@ from typing import Any
 
 from ..._compute.arrays import Ints, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, formula, formula_routine
+from ..._compute.moves import transpose
 from ..._compute.pointers import at, opaque, prefetch
 from ..._compute.tiles import batch, clear, load_rows, store_rows, store_tile
-from ..._compute.vectors import LANES, fetch, filled, offset_by, on_stack, scalars, transpose, vectors
+from ..._compute.vectors import LANES, fetch, filled, offset_by, on_stack, scalars, vectors
 from .integrals import MOST_TERMS, integrals_of
 from .view import GROUP, Groups, Stored
 

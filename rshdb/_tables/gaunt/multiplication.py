@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 from ..._compute.arrays import Floats, Ints, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, by_width, formula
+from ..._compute.moves import take
 from ..._compute.pointers import at
 from ..._compute.tiles import batch, clear, load_rows, store_rows
-from ..._compute.vectors import LANES, filled, lane_sum, on_stack, scalars, take, vectors
+from ..._compute.vectors import LANES, filled, lane_sum, on_stack, scalars, vectors
 from .matrices import collect
 from .view import Groups
 

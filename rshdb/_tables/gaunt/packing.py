@@ -115,7 +115,7 @@ def _frozen(array: Array) -> Array:
 
 def make_view(stored: Stored) -> GauntView:
     lmax = min(stored.lmax, PACKED)
-    return GauntView(*stored, pack_groups(stored, lmax, lmax), _pack_terms(stored, lmax))
+    return GauntView(*stored, *pack_groups(stored, lmax, lmax), *_pack_terms(stored, lmax))
 
 
 class Released:

@@ -11,7 +11,7 @@ from ..._store.store import Store
 from . import layout
 from .about import GAUNT
 
-PACKED = 16  # products of degrees up to this one are packed, in 8 MB. The others are looked up as they are needed
+PACKED = 16  # products of degrees up to this one are packed, in 13 MB. The others are looked up when needed
 GROUP = 4
 
 
@@ -49,13 +49,22 @@ class Groups(NamedTuple):
 
 
 class GauntView(NamedTuple):
+    """The fields of `Stored`, `Groups` and `Terms` in a row, since parallel loops cannot take nested tuples."""
+
     lmax: int
     starts: Ints3
     values: Floats
     factors: Floats
     slots: Ints
-    groups: Groups
-    terms: Terms
+    ends: Ints
+    lengths: Ints
+    places: Int32s
+    columns: Int32s
+    weights: Floats
+    packed: int
+    entries: Ints
+    labels: Array
+    terms: Floats
 
 
 def arrays(store: Store) -> tuple[Array, StoredArray]:
