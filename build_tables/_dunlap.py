@@ -30,7 +30,7 @@ def dunlap_couplings(j: ArrayLike) -> Array:
 
 
 def dunlap_block(k: ArrayLike, *, integer: bool = False) -> Array:
-    """What `db.dunlap.block(k)` returns, computed on the spot: V, or the exact integers I.
+    """Dunlap's V(k,m) for all orders, or the exact integers I, computed with no store.
 
     `k` is symmetric, with a zero diagonal and row sums j. The result is indexed by m_i + j_i for the first
     n-1 centres. Λ = Σ j / 2 may be up to 31, which takes in six centres at j = 10.

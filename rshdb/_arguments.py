@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ._forms import as_array, from_objects
-from ._spelling import suggestion as suggestion
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 

@@ -13,6 +13,7 @@ import numpy as np
 from . import _arguments as _check
 from ._basis import directions as _directions
 from ._database import open as _open
+from ._spelling import suggestion as _suggestion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +40,7 @@ def harmonic(l: int, m: int, *, db: Database | None = None, ax: Any = None) -> F
 
 
 def expansion(coefficients: ArrayLike, *, db: Database | None = None, ax: Any = None) -> Figure:
-    """The same for Σ c S, given the N real coefficients."""
+    """The lobes of Σ c S, from its N real coefficients: red where it is positive. `ax` must be 3-D."""
     db, (given, lmax) = (db or _open(), _check.expansion(_check.numbers(coefficients, "coefficients"), "coefficients"))
     if given.ndim != 1 or not np.isfinite(given).all():
         raise ValueError("coefficients must be one flat list of finite numbers")
@@ -53,7 +54,7 @@ def sparsity(table: str = "gaunt", lmax: int = 3, *, db: Database | None = None,
     If there are more entries than pixels, a cell stands for several, and is purple if they have both signs.
     """
     if table not in _MATRICES:
-        raise ValueError(f"unknown table {table!r}; {_check.suggestion(str(table), _MATRICES)}")
+        raise ValueError(f"unknown table {table!r}; {_suggestion(str(table), _MATRICES)}")
     db, lmax = db or _open(), _check.degree(lmax, "lmax")
     matrix, rows, columns = _MATRICES[table](db, lmax)
     ax = _axes(ax, (9, 5))

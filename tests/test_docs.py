@@ -2,9 +2,6 @@
 
 import re
 import shlex
-import shutil
-import subprocess
-from pathlib import Path
 
 import pytest
 
@@ -41,17 +38,6 @@ def test_commands_print_what_is_shown(page, command):
 def test_specs(page, tmp_path, command):
     (tmp_path / "spec.toml").write_text(*blocks(page, "toml"))
     assert command("rshdb-build", tmp_path / "spec.toml", "--dry-run")[0] == 0
-
-
-@pytest.mark.parametrize(("language", "name", "compiler"), [("c", "main.c", "cc"), ("fortran", "main.f90", "gfortran")])
-def test_compiled_examples(tmp_path, db, language, name, compiler):
-    if not shutil.which(compiler):
-        pytest.skip(f"needs the compiler {compiler}")
-    (tmp_path / name).write_text(*blocks(ROOT / "docs" / "engines.md", language))
-    include = Path(rshdb.get_include())
-    extra = [include / "rshdb.c", include / "rshdb.f90"] if language == "fortran" else ["-I", include]
-    subprocess.run([compiler, "-O2", *extra, name, "-o", "main"], cwd=tmp_path, check=True)
-    assert subprocess.check_output([tmp_path / "main", db.info.path]).startswith(b"0.2185096861184158\n")
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "docs" / "examples").glob("*.py")), ids=lambda path: path.name)

@@ -12,8 +12,9 @@ import numpy as np
 from rshdb._arguments import Array
 from rshdb._compute.arrays import Floats2, Floats3, Ints3, OutFloats
 from rshdb._compute.compile import Kernel, routine, step
+from rshdb._compute.double import divide, multiply
 
-from .double import Pair, divided, entry, plus, rounded, times
+from .double import Pair, entry, plus, rounded
 
 Words: TypeAlias = Annotated[Array, "uint16", 2, "C", False]
 
@@ -55,7 +56,7 @@ def _monomials(m: int, p: int) -> tuple[int, int]:
 def _spread(value: Pair, m: int, p: int, planar: Any, out: Any, row: int) -> None:
     first, count = _monomials(m, p)
     for i in range(count):
-        out[row + first + i] = rounded(times(value, (float(planar[m, p, i]), 0.0)))
+        out[row + first + i] = rounded(multiply(value, (float(planar[m, p, i]), 0.0)))
 
 
 @Kernel
@@ -74,9 +75,9 @@ def forward_values(
             first, count = _monomials(m, p)
             for i in range(count):
                 _combine(exact[row + first + i], sign * planar[m, p, i], polar, 0, polar, exact.shape[1])
-            value = times(_as_pair(polar, len(polar)), (float(sign), 0.0))
-            _spread(times(value, entry(norms[0], abs(m))), m, p, planar, real, row)
-            _spread(times(value, entry(norms[1], abs(m))), m, p, planar, complex_, row)
+            value = multiply(_as_pair(polar, len(polar)), (float(sign), 0.0))
+            _spread(multiply(value, entry(norms[0], abs(m))), m, p, planar, real, row)
+            _spread(multiply(value, entry(norms[1], abs(m))), m, p, planar, complex_, row)
             _scale(polar, v * (v - 1), 4 * (p + 1) * (p + abs(m) + 1))
 
 
@@ -90,7 +91,7 @@ def _series(l: int, lower: int, m: int, v: int, work: Any) -> Pair:
         a, b = -n * (n - 1) * (l + m + n + 1), (lower - m - n + 2) * (lower + m + n - 1) * (v + n - 1)
         _combine(above, a, above, b, below, size)
         _combine(below, b, below, 0, below, size)
-    return divided(_as_pair(above, size), _as_pair(below, size))
+    return divide(_as_pair(above, size), _as_pair(below, size))
 
 
 @Kernel
@@ -104,11 +105,13 @@ def inverse_values(l: int, norms: Floats2, doubles: Floats2, planar: Ints3, work
     for lower in range(l, -1, -2):
         centre += lower
         for m in range(lower + 1):
-            factor = divided(entry(norms, lower * (lower + 1) // 2 + m), entry(doubles, l + lower + 2))
+            factor = divide(entry(norms, lower * (lower + 1) // 2 + m), entry(doubles, l + lower + 2))
             for p in range((l - m) // 2 + 1):
                 v = l - m - 2 * p
-                value = times(entry(doubles, v + lower - m), entry(doubles, 2 * (m + p) + 1))
-                value = times(times(value, factor), times(_series(l, lower, m, v, work), (1 / (1 << m + 2 * p), 0.0)))
+                value = multiply(entry(doubles, v + lower - m), entry(doubles, 2 * (m + p) + 1))
+                value = multiply(
+                    multiply(value, factor), multiply(_series(l, lower, m, v, work), (1 / (1 << m + 2 * p), 0.0))
+                )
                 _spread(value, m, p, planar, out, (centre + m) * width)
                 _spread(value, -m, p, planar, out, (centre - m) * width)
         centre += lower + 1

@@ -12,9 +12,10 @@ import numpy as np
 
 from rshdb._compute.arrays import Floats2, Floats3, Ints2, OutFloats
 from rshdb._compute.compile import Kernel, share, step
+from rshdb._compute.double import multiply
 from rshdb._tables.coupling.layout import CORRECTIONS, REAL, ROOT_HALF, offset, phase, triple_size
 
-from .double import Pair, entry, rounded, times
+from .double import Pair, entry, rounded
 from .limbs import BITS, SPARE, carry, coefficient
 from .tables import INVERSE_ROOT_FACTORIAL, ROOT, ROOT_FACTORIAL, Polynomial, Steps
 
@@ -49,13 +50,13 @@ def _expand(polynomial: Any, limbs: int, j1: int, j2: int, k12: int) -> None:
 
 @step
 def _norm(constants: Any, j: int, m: int) -> Pair:
-    return times(entry(constants[ROOT_FACTORIAL], (j + m) >> 1), entry(constants[ROOT_FACTORIAL], (j - m) >> 1))
+    return multiply(entry(constants[ROOT_FACTORIAL], (j + m) >> 1), entry(constants[ROOT_FACTORIAL], (j - m) >> 1))
 
 
 @step
 def _correction(ulps: Any, place: int, value: Pair, stored: float, factor: Pair, nearest: float) -> float:
     """Write the steps from `stored` times `nearest` to the rounded product. Returns 0, or NaN if that is in doubt."""
-    product = rounded(times(value, factor))
+    product = rounded(multiply(value, factor))
     ulps[np.uint64(place)] = np.float64(abs(product)).view(np.int64) - np.float64(abs(stored) * nearest).view(np.int64)
     return 0.0 * abs(product)
 
@@ -71,15 +72,15 @@ def coupling_values(
         half_sum = (j1 + j2 + j3) // 2
         limbs, factor = half_sum // BITS + 1, (0.125, 0.0)
         for k in (half_sum + 1, half_sum - j1, half_sum - j2, half_sum - j3):
-            factor = times(factor, entry(constants[INVERSE_ROOT_FACTORIAL], k))
+            factor = multiply(factor, entry(constants[INVERSE_ROOT_FACTORIAL], k))
         _expand(polynomial, limbs, j1, j2, half_sum - j3)
         first, second, third = entry(roots, j1 + 1), entry(roots, j2 + 1), entry(roots, j3 + 1)
         for m1 in range(j1 % 2, j1 + 1, 2):
-            row = times(factor, _norm(constants, j1, m1))
+            row = multiply(factor, _norm(constants, j1, m1))
             for m2 in range(-j2, min(j2, j3 - m1) + 1, 2):
                 sign, power = phase(j1, j2, m1 + m2), ((j1 - m1) >> 1) * (j2 + 1) + ((j2 + m2) >> 1)
-                value = times(row, times(_norm(constants, j2, m2), _norm(constants, j3, m1 + m2)))
-                value = times(value, coefficient(polynomial, limbs, power))
+                value = multiply(row, multiply(_norm(constants, j2, m2), _norm(constants, j3, m1 + m2)))
+                value = multiply(value, coefficient(polynomial, limbs, power))
                 position, stored = start + offset(j2, j3, m1, m2), rounded(value)
                 place = CORRECTIONS * position
                 doubt = _correction(ulps, place, value, stored, first, math.sqrt(j1 + 1))

@@ -4,8 +4,9 @@ from typing import Any
 
 from rshdb._compute.arrays import Floats2, Floats3, Ints2, OutFloats, OutInts
 from rshdb._compute.compile import Kernel, step
+from rshdb._compute.double import multiply
 
-from .double import entry, rounded, times
+from .double import entry, rounded
 from .limbs import BITS, add_coupling, carry, coefficient, scale
 from .tables import Polynomial, Work, norm, prefactor
 
@@ -80,11 +81,11 @@ def fourfold_values(
         factor = prefactor(constants, ratios, (l1, l2, l3, l4), half_sum)
         for a in range(l1 + 1):
             for b in range(-l2 if a else 0, l2 + 1):
-                row = times(factor, times(norm(constants, l1, a), norm(constants, l2, b)))
+                row = multiply(factor, multiply(norm(constants, l1, a), norm(constants, l2, b)))
                 for c in range(max(-l3, -l4 - a - b), min(l3, l4 - a - b) + 1):
                     d, power = abs(a + b + c), centre - abs(a * strides[0] + b * strides[1] + c)
-                    value = times(row, times(norm(constants, l3, c), norm(constants, l4, d)))
-                    value = times(value, coefficient(total, limbs, power))
+                    value = multiply(row, multiply(norm(constants, l3, c), norm(constants, l4, d)))
+                    value = multiply(value, coefficient(total, limbs, power))
                     ratio = entry(ratios, 1 + 2 * _case(a, abs(b), abs(c), d) + (a + abs(b) + abs(c) + d) // 2 % 2)
-                    complex_[position], real[position] = rounded(value), rounded(times(value, ratio))
+                    complex_[position], real[position] = rounded(value), rounded(multiply(value, ratio))
                     position += 1

@@ -11,9 +11,10 @@ import numpy as np
 from rshdb._arguments import Array
 from rshdb._compute.arrays import Floats2, Floats3, Ints2, OutFloats, OutInts
 from rshdb._compute.compile import Kernel, share, step
+from rshdb._compute.double import multiply
 from rshdb._tables.gaunt.layout import ROOT_TWO, offset
 
-from .double import Pair, entry, rounded, times
+from .double import Pair, entry, rounded
 from .limbs import BITS, add_coupling, carry, coefficient
 
 Polynomial: TypeAlias = Annotated[Array, "int64", 2, "C", False]
@@ -28,12 +29,12 @@ share(offset)
 @step
 def norm(constants: Any, l: int, m: int) -> Pair:
     """√((l+m)! (l-m)!)"""
-    return times(entry(constants[ROOT_FACTORIAL], l + m), entry(constants[ROOT_FACTORIAL], l - m))
+    return multiply(entry(constants[ROOT_FACTORIAL], l + m), entry(constants[ROOT_FACTORIAL], l - m))
 
 
 @step
 def _times_square(value: Pair, table: Any, n: int) -> Pair:
-    return times(value, times(entry(table, n), entry(table, n)))
+    return multiply(value, multiply(entry(table, n), entry(table, n)))
 
 
 @step
@@ -42,7 +43,7 @@ def prefactor(constants: Any, scale: Any, ls: Any, half_sum: int) -> Pair:
     sign = 1.0 - 2.0 * (half_sum & 1)
     value = (sign * scale[0, 0], sign * scale[0, 1])
     for l in ls:
-        value = times(value, entry(constants[ROOT], 2 * l + 1))
+        value = multiply(value, entry(constants[ROOT], 2 * l + 1))
     return _times_square(value, constants[INVERSE_ROOT_FACTORIAL], 2 * half_sum + 1)
 
 
@@ -53,14 +54,14 @@ def _triple(
     """Scale and round one triple. A real value is NaN if it or the complex one is in doubt."""
     limbs, width = (l1 + l2 + l3 + 1) // BITS + 1, 2 * l2 + 1
     for a in range(l1 + 1):
-        row = times(factor, norm(constants, l1, a))
+        row = multiply(factor, norm(constants, l1, a))
         for b in range(-l2 if a else 0, min(l2, l3 - a) + 1):
-            value = times(row, times(norm(constants, l2, b), norm(constants, l3, a + b)))
-            value = times(value, coefficient(integers, limbs, (l1 - a) * width + l2 - b))
+            value = multiply(row, multiply(norm(constants, l2, b), norm(constants, l3, a + b)))
+            value = multiply(value, coefficient(integers, limbs, (l1 - a) * width + l2 - b))
             position, complex_ = offset(l2, l3, a, b), rounded(value)
             stored, steps = complex_, np.int64(0)
             if a != 0 and b != 0 and a + b != 0:
-                stored = rounded(times(value, entry(scale, 1)))
+                stored = rounded(multiply(value, entry(scale, 1)))
                 steps = np.float64(abs(complex_)).view(np.int64) - np.float64(abs(stored) * ROOT_TWO).view(np.int64)
             real[position] = stored * (1 - 2 * (max(a, abs(b), a + b) & 1)) + 0.0 * abs(complex_)
             ulps[position] = steps
@@ -111,10 +112,10 @@ def wigner_values(l: int, constants: Floats3, polynomial: Polynomial, delta: Out
         half_power *= 0.5
     inverse = constants[INVERSE_ROOT_FACTORIAL]
     for m in range(l + 1):
-        column = times(entry(inverse, l + m), entry(inverse, l - m))
+        column = multiply(entry(inverse, l + m), entry(inverse, l - m))
         for k in range(l + 1):
-            ratio = times(times(column, norm(constants, l, k)), (half_power, 0.0))
-            delta[m * (l + 1) + k] = rounded(times(ratio, coefficient(polynomial, limbs, l + k)))
+            ratio = multiply(multiply(column, norm(constants, l, k)), (half_power, 0.0))
+            delta[m * (l + 1) + k] = rounded(multiply(ratio, coefficient(polynomial, limbs, l + k)))
         for limb in range(limbs):  # times (1+t)/(1-t)
             below = polynomial[limb, 0]
             for i in range(1, size):

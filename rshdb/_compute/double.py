@@ -10,7 +10,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from .compile import step
-from .vectors import LANES, _elementwise, lane_sum, sqrt
+from .vectors import LANES, elementwise, lane_sum, sqrt
 
 Double: TypeAlias = tuple[Any, Any]
 
@@ -25,7 +25,7 @@ def _fused(_: Any, a: Any, b: Any, c: Any) -> Any:
         function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind] * 3), name)
         return builder.call(function, values)
 
-    return _elementwise(emit, a, b, c)
+    return elementwise(emit, a, b, c)
 
 
 @step

@@ -3,8 +3,9 @@
 from typing import Any, NamedTuple
 
 from .compile import formula
+from .moves import put_first, take
 from .pointers import at, opaque, prefetch
-from .vectors import LANES, alternating, put_first, take
+from .vectors import LANES, alternating
 
 ROWS = 4  # of the result, at a time
 

@@ -3,8 +3,9 @@
 from typing import Any
 
 from .compile import routine, step
+from .moves import gather, put, transpose
 from .pointers import at, prefetch
-from .vectors import LANES, filled, gather, on_stack, put, scalars, transpose
+from .vectors import LANES, filled, on_stack, scalars
 
 _AHEAD = 24  # numbers: three tiles
 

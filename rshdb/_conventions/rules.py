@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from .. import _arguments as check
-from .._arguments import Array, suggestion
+from .._arguments import Array
+from .._spelling import suggestion
 from .monomials import lexical, lexical_array, monomial_count
 
 Rule = dict[int | str, Any]

@@ -121,7 +121,7 @@ def test_masked_missing_and_impossible_entries_are_refused(db, call):
         else:
             bad = [np.ma.array(value, mask=True), 2.25, np.nan, 10**400, "1", 1j]
         for each in bad:
-            if name != "threads" or each is not bad[3]:  # there can never be too many
+            if each is not bad[3] or name not in ("threads", "l3") or "block" in call.name:  # those have an answer
                 with pytest.raises((ValueError, TypeError, rshdb.TableLimitError)):
                     call(db, **{name: each})
 
@@ -158,7 +158,7 @@ def test_parts_of_out_may_interleave_but_not_overlap(db):
 def test_a_numpy_whose_default_integer_has_32_bits():
     """That is NumPy 1 on Windows. Here its usual sources of integers are narrowed instead."""
     code = """
-import numpy as np, rshdb
+import sys, numpy as np, rshdb
 from tests.calls import calls
 expected = [call(rshdb.open()) for call in calls()]
 
@@ -166,11 +166,12 @@ def narrowed(make):
     def narrow(*arguments, **options):
         made = make(*arguments, **options)
         chosen = "dtype" in options or any(isinstance(each, (type, np.dtype, np.ndarray)) for each in arguments)
-        return made.astype(np.int32) if made.dtype == np.int64 and not chosen and abs(made).max(initial=0) < 2**31 else made
+        fits = made.dtype == np.int64 and abs(made).max(initial=0) < 2**31
+        return made.astype(np.int32) if fits and not chosen else made
     return narrow
 
 np.arange, np.array = narrowed(np.arange), narrowed(np.array)
-for module in [module for name, module in __import__("sys").modules.items() if name.startswith("rshdb")]:
+for module in [module for name, module in sys.modules.items() if name.startswith("rshdb")]:
     for value in vars(module).values():
         getattr(value, "cache_clear", int)()
 for call, results in zip(calls(), expected):

@@ -21,7 +21,7 @@ def cartesian(view: CartesianView, l: int, row: int, m: int) -> float:
 
 @public
 def cartesian_matrix(view: CartesianView, l: int, out: Array) -> bool:
-    """Write `db.cartesian.matrix(l)` to the top left corner of `out`."""
+    """Write the (ncart, 2l+1) matrix C, with pure = cartesian @ C, to the top left corner of `out`."""
     guards.matrix_buffer(out)
     l = whole(l)
     rows, columns = (l + 1) * (l + 2) // 2, 2 * l + 1

@@ -42,7 +42,7 @@ class Cartesian(Table):
         return self._matrix(self._degree(l)).copy()
 
     def complex(self, l: int) -> Array:
-        """The same for r^l Y, by rising m. Only the Cartesian side follows the convention."""
+        """The matrix with r^l Y = cartesian @ it, by rising m: (ncart, 2l+1). Only its rows follow the convention."""
         l = self._degree(l)
         parts = self._unpack("cartesian_complex", layout.start(l), l, [(l, m) for m in range(-l, l + 1)], (0, 1, 2)).T
         parts /= scales(self._convention, l)[:, None]

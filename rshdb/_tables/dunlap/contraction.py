@@ -15,9 +15,10 @@ from typing import Any, NamedTuple
 from ..._compute.arrays import Floats, Floats2, Ints, Ints2, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, routine, step
 from ..._compute.loops import short_loop
+from ..._compute.moves import gather, put
 from ..._compute.pointers import at, prefetch_far
 from ..._compute.tiles import batch, store_prefetched
-from ..._compute.vectors import LANES, fetch, filled, gather, on_stack, put, scalars, vectors
+from ..._compute.vectors import LANES, fetch, filled, on_stack, scalars, vectors
 from .core import COUNT, COUPLING, VALUE, Core
 
 # The columns of `Plan.centres`: where a row of `vectors` has the centre's x, y and z; its l and its number of p; where

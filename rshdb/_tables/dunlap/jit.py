@@ -11,7 +11,7 @@ from .view import DunlapView
 
 @public
 def dunlap(view: DunlapView, k: Array, m: Array) -> float:
-    """`db.dunlap.value`, for integer arrays k (n, n) and m (n,), with 3 to 6 centres."""
+    """Dunlap's V(k,m), for integer arrays k (n, n) and m (n,), with 3 to 6 centres; or NaN past the view."""
     guards.integer_matrix(k)
     guards.integers(m)
     first, centres = coefficients.find(view.limits, view.entries, k)
@@ -22,7 +22,7 @@ def dunlap(view: DunlapView, k: Array, m: Array) -> float:
 
 @public
 def dunlap_block(view: DunlapView, k: Array, out: Array) -> bool:
-    """Write `db.dunlap.block(k).ravel()` to the start of the flat array `out`."""
+    """Write Dunlap's V(k,m) over the first n-1 orders, each from -j to j, row-major, to the start of `out`."""
     guards.integer_matrix(k)
     guards.buffer(out)
     first, centres = coefficients.find(view.limits, view.entries, k)

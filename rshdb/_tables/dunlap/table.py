@@ -45,13 +45,16 @@ class Dunlap(Table):
         return self._reader.value(self._reader.coupling(k), m)
 
     def block(self, k: ArrayLike, *, integer: bool = False) -> Array:
-        """V, or the exact integers I, over the first n-1 orders, indexed by m_i + j_i. The last is minus their sum."""
+        """V(k,m), or the exact integers I, over the first n-1 orders, indexed by m_i + j_i.
+
+        The last order is minus their sum.
+        """
         matrix = check.integers(k, "k")
         block = self._reader.integers(self._reader.coupling(matrix))
         return block if integer else layout.divide(block, matrix)
 
     def coulomb_block(self, j: ArrayLike, k12: int) -> Array:
-        """W of eq. (22), correctly rounded: the sum of the four-centre blocks with the given k12."""
+        """Dunlap's W of eq. (22), correctly rounded: the sum of the four-centre blocks with these j and k12."""
         sums, k12 = row_sums(j), check.degree(k12, "k12")
         if len(sums) != 4:
             raise ValueError(f"a Coulomb block has four centres, but j has {len(sums)}")

@@ -10,6 +10,6 @@ from .view import GeneralizedGauntView
 def generalized_gaunt(
     view: GeneralizedGauntView, l1: int, m1: int, l2: int, m2: int, l3: int, m3: int, l4: int, m4: int
 ) -> float:
-    """`db.generalized_gaunt.real` for four harmonics."""
+    """∫ S S S S dΩ, or NaN if a harmonic is impossible or two are past the view's lmax."""
     ls, ms = ((whole(l1), whole(l2), whole(l3), whole(l4)), (whole(m1), whole(m2), whole(m3), whole(m4)))
     return fourfold.value(view, ls, ms)

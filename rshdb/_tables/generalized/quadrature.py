@@ -16,9 +16,10 @@ from ..._compute.arrays import Floats, Ints2, OutFloats
 from ..._compute.compile import Kernel, step
 from ..._compute.double import Double
 from ..._compute.loops import short_loop
+from ..._compute.moves import take
 from ..._compute.pointers import at
 from ..._compute.tiles import batch
-from ..._compute.vectors import LANES, filled, lane_sum, magnitude, take
+from ..._compute.vectors import LANES, filled, lane_sum, magnitude
 from ..indices import factor, possible
 from .kinds import BRA_KET, LARGEST, MOST_FACTORS, REAL
 from .rules import Rule, load

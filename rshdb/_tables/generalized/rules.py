@@ -14,8 +14,9 @@ from ..._compute import double
 from ..._compute.arrays import Floats, OutFloats
 from ..._compute.compile import Kernel, routine, step
 from ..._compute.double import Double
+from ..._compute.moves import put, take
 from ..._compute.pointers import at
-from ..._compute.vectors import LANES, filled, put, take
+from ..._compute.vectors import LANES, filled
 from ..._exact import legendre
 
 SIZES = (1, 2, 4, 8, 16)  # in vectors; the last takes 70 MB

@@ -62,7 +62,7 @@ class GeneralizedGaunt(Table):
         return self._integrals(BRA_KET if conjugate_first else COMPLEX, ls, ms)
 
     def block(self, ls: ArrayLike) -> Array:
-        """`real` for all orders, with an axis of length 2l+1 for each degree."""
+        """∫ Π S(l,m) dΩ for all orders, with an axis of length 2l+1 for each degree."""
         degrees = check.degrees(ls)
         _check_count(len(degrees))
         self._check_limit(degrees)

@@ -8,9 +8,10 @@ from typing import Any
 
 from ..._compute.arrays import Floats, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, formula
+from ..._compute.moves import put_first
 from ..._compute.pointers import at
 from ..._compute.tiles import batch, load_rows, store_rows
-from ..._compute.vectors import LANES, filled, put_first, vectors
+from ..._compute.vectors import LANES, filled, vectors
 from .columns import all_values, pairs_of
 from .values import Point, along_axes, batch_point, gradient_of
 from .view import HarmonicsView

@@ -7,10 +7,11 @@ from typing import Any
 
 from ..._compute.arrays import Floats2, Ints, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, formula
+from ..._compute.moves import gather, put_first
 from ..._compute.pointers import at
 from ..._compute.products import Strided, multiply
 from ..._compute.tiles import batch, clear, load_rows, store_rows
-from ..._compute.vectors import LANES, gather, lane_sum, put_first, scalars, vectors
+from ..._compute.vectors import LANES, lane_sum, scalars, vectors
 from .columns import accumulate, all_values, pairs_of, series
 from .values import batch_point, prepare
 from .view import HarmonicsView

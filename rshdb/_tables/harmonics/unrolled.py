@@ -10,9 +10,10 @@ import numpy as np
 
 from ..._compute.arrays import Floats2, Ints, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, formula
+from ..._compute.moves import transpose
 from ..._compute.pointers import at, prefetch
 from ..._compute.tiles import store_prefetched
-from ..._compute.vectors import LANES, filled, on_stack, transpose, vectors
+from ..._compute.vectors import LANES, filled, on_stack, vectors
 from ..._conventions.flat import Flat
 from . import recurrences
 from .values import ALONG_X, DEGREE, SECTORAL, VALUE, Point, along_axes, batch_point, gradient_of, harmonic

@@ -9,19 +9,10 @@ The steps take floats or vectors alike.
 from typing import Any, NamedTuple
 
 from ..._compute.compile import formula
+from ..._compute.moves import gather, load_points
 from ..._compute.pointers import at, opaque
 from ..._compute.tiles import batch
-from ..._compute.vectors import (
-    LANES,
-    all_between,
-    fetch,
-    filled,
-    gather,
-    if_less,
-    load_points,
-    magnitude,
-    sqrt,
-)
+from ..._compute.vectors import LANES, all_between, fetch, filled, if_less, magnitude, sqrt
 
 # The columns of `weights` and `sources`: two terms each for the value, ∂x and ∂y, and one for ∂z.
 VALUE, ALONG_X, ALONG_Y, ALONG_Z, COLUMNS = 0, 2, 4, 6, 8

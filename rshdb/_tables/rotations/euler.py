@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from ..._compute.arrays import Floats2
 from ..._compute.compile import Kernel, formula
+from ..._compute.moves import gather
 from ..._compute.pointers import at
 from ..._compute.tiles import batch
-from ..._compute.vectors import all_between, filled, gather, if_less, magnitude, on_stack, sqrt
+from ..._compute.vectors import all_between, filled, if_less, magnitude, on_stack, sqrt
 
 # Four decimals leave each of the six entries of R Rᵀ - 1 below 1.7e-4. This bounds the sum of their magnitudes.
 TOLERANCE = 1e-3

@@ -51,7 +51,7 @@ def _check(name: str, shape: tuple[int, ...], start: int, stop: int, rows: Array
             defect = abs(np.triu(matrix @ matrix.T - np.eye(3))).sum()
         raise ValueError(
             f"{name}{where} = {matrix.tolist()} is not orthogonal: R Rᵀ is {defect:.2g} from the identity, and "
-            f"{TOLERANCE} is allowed. Give it in Cartesian axes, not in those of a lattice, and to four decimals or more."
+            f"{TOLERANCE} is allowed. Give it in Cartesian axes, not a lattice's, and to four decimals or more."
         )
 
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..._compute.arrays import Floats, Floats2, Ints, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, formula, formula_routine
+from ..._compute.moves import gather, pick, put_first
 from ..._compute.pointers import at, opaque
 from ..._compute.tiles import batch
-from ..._compute.vectors import LANES, filled, gather, if_less, magnitude, on_stack, pick, put_first, scalars, vectors
+from ..._compute.vectors import LANES, filled, if_less, magnitude, on_stack, scalars, vectors
 from . import euler, layout, matrices, tilt, turning
 from .layout import LARGEST
 from .view import RotationsView

@@ -11,8 +11,9 @@ it. The steps take floats or vectors alike.
 from typing import Any, NamedTuple
 
 from ..._compute.compile import by_width, formula, share
+from ..._compute.moves import put, take_first
 from ..._compute.pointers import at, opaque, prefetch_far
-from ..._compute.vectors import LANES, alternating, filled, put, take_first
+from ..._compute.vectors import LANES, alternating, filled
 from . import euler, layout
 from .view import BLOCK, RotationsView
 

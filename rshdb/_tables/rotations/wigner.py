@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from ..._compute.arrays import Floats, Floats2, OutFloats, OutRows
 from ..._compute.compile import Kernel, step
+from ..._compute.moves import gather
 from ..._compute.pointers import at
 from ..._compute.tiles import batch, store_rows
-from ..._compute.vectors import LANES, filled, gather, vectors
+from ..._compute.vectors import LANES, filled, vectors
 from . import euler, tilt
 
 

@@ -129,8 +129,9 @@ def test_pandas_reads_a_bare_export_and_as_the_help_says_any_other(command, tmp_
     document = json.loads(command(*export, "--format", "json")[1])
     assert 'comment="#"' in command("rshdb", "export", "--help")[1]
     for flags, options in (["--bare"], {}), ([], {"comment": "#"}):
-        frame = pandas.read_csv(io.StringIO(command(*export, *flags)[1]), float_precision="round_trip", **options)
-        assert list(frame) == document["columns"] and frame.astype(object).to_numpy().tolist() == document["rows"]
+        frame = pandas.read_csv(io.StringIO(command(*export, *flags)[1]), dtype=str, **options)
+        assert list(frame) == document["columns"]
+        assert frame.to_numpy().tolist() == [list(map(str, row)) for row in document["rows"]]
     records = json.loads(command(*export, "--bare", "--format", "json")[1])
     assert records == [dict(zip(document["columns"], row, strict=True)) for row in document["rows"]]
     assert command(*export, "--bare", "-o", tmp_path / "table.npz")[0] == 0

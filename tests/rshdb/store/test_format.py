@@ -75,7 +75,7 @@ def test_sizes_and_file_counts(db, full):
 
     core, big = (FIXTURES / each.info.path for each in (db, full))
     assert size(core) <= 5e6 and size(big) <= 100e6 and size(big, "gaunt") <= 40e6
-    assert len(files_of(core)) == len(files_of(big)) == len(files_of(FIXTURES / "format1.zarr"))
+    assert len(files_of(core)) == len(files_of(big)) == len(files_of(FIXTURES / "format1.zarr")) + 8  # coupling
 
 
 def expect_decoding(path, db):

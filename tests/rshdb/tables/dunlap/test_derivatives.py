@@ -17,7 +17,7 @@ def gaussians(rng, n, *shape):
 
 
 def overlap_by_quadrature(db, ls, a, centres):
-    """∫ Π (2a)^l (r^l S)(r - R) exp(-a |r - R|²) over that of the s functions, on Hermite's rule, and its error."""
+    """∫ Π (2a)^l (r^l S)(r - R) exp(-a |r - R|²) over the s functions', on Hermite's rule, and its error."""
     nodes, weights = np.polynomial.hermite.hermgauss(sum(ls) // 2 + 1)
     points = np.array(list(itertools.product(nodes, repeat=3))) / np.sqrt(a.sum()) + a @ centres / a.sum()
     halves = [np.einsum("i,j,k", weights, weights, weights).reshape(-1, 1) / np.pi**1.5, np.ones((len(points), 1))]
