@@ -14,20 +14,29 @@ from rshdb import jit
 
 
 @numba.njit(parallel=True)
-def two_electron(view, shell, l, m, radial):
-    """Function i belongs to `shell[i]`, and has the degree l[i] and the order m[i]."""
-    size, room = len(l), 2 * view.lmax + 2
+def two_electron(view, shell, position, radial):
+    """Function i belongs to `shell[i]`, and its harmonic is at `position[i]`.
+
+    The product of c and d makes a potential, whose matrix holds the integrals of every a and b.
+    """
+    size, angular, lmax = len(shell), (view.lmax + 1) ** 2, view.lmax
     result = np.zeros((size, size, size, size))
-    for a in numba.prange(size):
-        ks, qs, weights = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
-        for b in range(size):
-            for n in range(jit.gaunt_terms(view, l[a], m[a], l[b], m[b], ks, qs, weights)):
-                left = 4 * np.pi / (2 * ks[n] + 1) * weights[n]
-                for c in range(size):
-                    for d in range(size):
-                        right = jit.gaunt(view, l[c], m[c], l[d], m[d], ks[n], qs[n])
-                        if right != 0:
-                            result[a, b, c, d] += left * right * radial[shell[a], shell[b], shell[c], shell[d], ks[n]]
+    for c in numba.prange(size):
+        pair, matrix = np.zeros((angular, angular)), np.empty((angular, angular))
+        density, potential = np.empty((2 * lmax + 1) ** 2), np.zeros((2 * lmax + 1) ** 2)
+        for d in range(size):
+            pair[position[c], position[d]] = 1
+            jit.from_matrix(view, pair, density)
+            pair[position[c], position[d]] = 0
+            for k in range(2 * lmax + 1):
+                potential[:] = 0
+                potential[k * k : (k + 1) ** 2] = 4 * np.pi / (2 * k + 1) * density[k * k : (k + 1) ** 2]
+                jit.to_matrix(view, potential, matrix)
+                for a in range(size):
+                    for b in range(size):
+                        result[a, b, c, d] += (
+                            matrix[position[a], position[b]] * radial[shell[a], shell[b], shell[c], shell[d], k]
+                        )
     return result
 
 
@@ -46,8 +55,8 @@ def radial_integrals(ls, exponents):
 ls, exponents = np.array([0, 0, 1, 1, 2, 3]), np.array([5.0, 0.6, 2.1, 0.5, 1.3, 0.9])
 db = rshdb.open(convention="pyscf")
 shell = np.repeat(np.arange(len(ls)), 2 * ls + 1)
-orders = np.concatenate([db.convention.orders(l) for l in ls])
-ours = two_electron(db.gaunt.view(ls.max()), shell, ls[shell], orders, radial_integrals(ls, exponents))
+position = np.concatenate([np.arange(l * l, (l + 1) ** 2) for l in ls])
+ours = two_electron(db.gaunt.view(ls.max()), shell, position, radial_integrals(ls, exponents))
 
 atom = gto.M(atom="Ne", basis=[[l, [exponent, 1.0]] for l, exponent in zip(ls.tolist(), exponents, strict=True)])
 error = abs(ours - atom.intor("int2e")).max()

@@ -15,7 +15,7 @@ ls = [water.bas_angular(shell) for shell in range(water.nbas) for _ in range(wat
 proper = Rotation.from_rotvec([0.3, -1.1, 0.7]).as_matrix()
 for name, matrix in (("proper", proper), ("improper", -proper)):
     moved = scf.RHF(water.set_geom_(water.atom_coords() @ matrix.T, unit="bohr", inplace=False))
-    orbitals = db.rotations.rotate(solution.mo_coeff.T, matrix, ls=ls).T  # rotate works on the last axis
+    orbitals = db.rotations.rotate(solution.mo_coeff, matrix, ls=ls, axis=0)
 
     turned, unturned = (
         moved.energy_tot(moved.make_rdm1(columns, solution.mo_occ)) - solution.e_tot
