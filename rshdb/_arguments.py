@@ -119,7 +119,9 @@ def harmonics(ls: Any, ms: Any) -> tuple[Array, Array]:
 
 def numbers(values: Any, name: str, *, allow_complex: bool = False) -> Array:
     """`values` as an array of a type that is no wider than float64 or complex128, copied only if need be."""
-    array = values if type(values) is np.ndarray and values.dtype is _FLOAT64 else as_array(values, name)
+    if type(values) is np.ndarray and values.dtype is _FLOAT64:
+        return values
+    array = as_array(values, name)
     if array.dtype.kind == "O":
         array = from_objects(array, name)
     if array.dtype.kind not in ("biufc" if allow_complex else "biuf"):

@@ -53,21 +53,22 @@ def evaluate(method: Method, operands: Sequence[Array], out: Any = None, threads
     # A small call spends most of its time here, so what is already in its final form passes through no function.
     arguments: list[Any] = []
     made: list[Array] = []
-    shape, direct = operands[0].shape[:-1], threads == 1
+    shape, direct = operands[0].shape[:-1] or operands[-1].shape[:-1], threads == 1
     for array in operands:
-        if array.dtype is not method.kinds[len(arguments)] or not array.flags.carray or array.shape[:-1] != shape:
+        own = array.shape[:-1]
+        if array.dtype is not method.kinds[len(arguments)] or not array.flags.carray or (own and own != shape):
             shape = leading_shape(**dict(zip(method.names, operands, strict=True)))
             arguments = [operand(array, shape, kind) for array, kind in zip(operands, method.kinds, strict=True)]
             direct = direct and _Copied not in map(type, arguments)
             break
-        arguments.append(array if len(shape) == 1 else operand(array, shape, array.dtype) if shape else array[None])
+        arguments.append(array if len(own) == 1 else operand(array, shape, array.dtype) if own else array[None])
     count = shape[0] if len(shape) == 1 else math.prod(shape)
     outs = None if out is None else results.parts(out, len(method.results)) if method.several else (out,)
     for own, width in method.results:
         if outs is None and count * width < results.SMALL:
             result = np.empty(shape + own, method.dtype)
         else:
-            result = results.place(outs and outs[len(made)], shape + own, method.dtype, *operands)
+            result = results.place(outs and outs[len(made)], shape + own, method.dtype, operands)
         made.append(result)
         rows = result if len(shape) == 1 == len(own) else result.reshape(count, width)
         arguments.append(rows if method.pairs is None else rows.view(method.pairs))

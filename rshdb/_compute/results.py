@@ -29,7 +29,7 @@ def check_out(out: Any, shape: tuple[int, ...], dtype: Any) -> None:
         raise ValueError("out is a broadcast view, whose entries overlap; pass an array of its own")
 
 
-def place(out: Any, shape: tuple[int, ...], dtype: Any, *inputs: Array) -> Array:
+def place(out: Any, shape: tuple[int, ...], dtype: Any, inputs: Sequence[Array] = ()) -> Array:
     """Where a kernel writes: `out` if it safely can, or else a new array. Pass both to `deliver`."""
     if type(out) is np.ndarray and out.shape == shape and out.dtype == dtype and (flags := out.flags).carray:
         for given in inputs:

@@ -38,7 +38,7 @@ def transform(source: Rows, out: OutRows, inner: int, matrix: Sparse) -> None:
 def apply(matrix: Sparse, array: Array, axis: int, out: Array | None, threads: int) -> Array:
     real, size = check.float_type(array), len(matrix.starts) - 1
     dtype = np.complex128 if array.dtype.kind == "c" else real
-    result = results.place(out, (*array.shape[:axis], size, *array.shape[axis + 1 :]), dtype, array)
+    result = results.place(out, (*array.shape[:axis], size, *array.shape[axis + 1 :]), dtype, [array])
     outer = math.prod(array.shape[:axis]) if result.size else 0
     source = np.require(array, dtype, ["C", "A"]).reshape(outer, array.size // max(1, outer)).view(real)
     rows, kernel = result.reshape(outer, result.size // max(1, outer)).view(real), transform[real]

@@ -36,10 +36,10 @@ class Products(Table):
     _subject = GAUNT
 
     def block(self, l1: int, l2: int, l3: int) -> Array:
-        shape, stored = self._triple(l1, l2, l3)
+        shape, kernel, stored = self._triple(l1, l2, l3)
         result = np.zeros(shape)
-        if stored is not None:
-            integrals.fill_blocks(l1, l1, l2, l2, l3, l3, result.ravel(), stored)
+        if kernel:
+            kernel(l1, l1, l2, l2, l3, l3, result.ravel(), stored)
         return result
 
     def dense(self, *tops: int) -> Array:
@@ -163,8 +163,8 @@ class Products(Table):
         return Harmonics(self._store, self._convention)
 
     @memoised
-    def _triple(self, *ls: int) -> tuple[tuple[int, ...], Stored | None]:
-        """The shape of a block and, unless it is zero, the table with just the block's values checked."""
+    def _triple(self, *ls: int) -> tuple[tuple[int, ...], Any, Stored | None]:
+        """The shape of a block and, unless it is zero, its kernel and the table with just its values checked."""
         low, middle, high = sorted(ls)
         self._require(middle, f"the Gaunt block of the degrees {ls}")
         shape = tuple(2 * l + 1 for l in ls)
@@ -172,12 +172,13 @@ class Products(Table):
         index, real = arrays(self._store)
         start = int(layout.locate(index, self._limit, low, 0, middle, 0, high, 0))
         if start == ZERO:
-            return shape, None
+            return shape, None, None
         for l in ls:
             self._convention.orders(l)  # refuses an undefined degree
         real.require(start, start + layout.offset(middle, high, low, min(middle, high - low)) + 1)
         flat = flatten(self._convention, high)
-        return shape, Stored(middle, index, real.values, flat.factors[:], flat.slots[:])
+        stored = Stored(middle, index, real.values, flat.factors[:], flat.slots[:])
+        return shape, integrals.fill_blocks.entry(np.float64, [stored]), stored
 
     @memoised
     def _grid(self, la: int, lb: int, top: int) -> multiplication.Grid:

@@ -75,14 +75,14 @@ class Methods(Table):
         return Method(kernel, real, ["xyz"], shapes, (2 + 3 * gradients) * size, [self.view(lmax, real)])
 
     def synthesize(
-        self, given: Array, points: Array, ls: int | tuple[int, ...], solid: bool, out: Any, threads: int
+        self, points: Array, ls: int | tuple[int, ...], solid: bool, threads: int, given: Array, out: Any = None
     ) -> Array:
         """For the shells `ls`, or those up to the degree `ls`."""
-        real, functions, count = check.float_type(given, points), math.prod(given.shape[:-1]), points.size // 3
-        if functions >= _SHARED and count >= LANES and given.size:
+        real, functions, solid = check.float_type(given, points), given.size // given.shape[-1], bool(solid)
+        if functions >= _SHARED and (count := points.size // 3) >= LANES:
             shape = batches.leading_shape(coefficients=given, xyz=points)
             if math.prod(shape) == functions * count and (first := _which_first(given, points, len(shape))):
-                result = results.place(out, shape, real, given, points)
+                result = results.place(out, shape, real, (given, points))
                 self._synthesize_all(given, points, ls, solid, first == "functions", result, threads)
                 return results.deliver(result, out)
         return batches.evaluate(self._synthesis(ls, solid, functions == 1, real), (given, points), out, threads)

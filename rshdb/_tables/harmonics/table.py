@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
@@ -88,17 +89,15 @@ class Harmonics(Table):
         the same points, give `coefficients[:, None]`.
         """
         given, points = check.numbers(coefficients, "coefficients", allow_complex=True), check.points(xyz)
-        axis = check.axis_of(given, -1)
+        axis = given.ndim - 1 if given.ndim else check.axis_of(given, -1)
         degrees: Any = check.lmax_along(given, axis, "ls") if ls is None else check.degrees(ls)
         if ls is not None:
             check.check_shells(given, axis, 2 * sum(degrees) + len(degrees), "pure")
             if not degrees:  # an empty sum
                 given, degrees = np.zeros((*given.shape[:-1], 1), given.dtype), 0
-
-        def summed(part: Array, out: Array | None = None) -> Array:
-            return self._methods.synthesize(part, points, degrees, bool(solid), out, threads)
-
-        return batches.by_parts(summed, given, out) if given.dtype.kind == "c" else summed(given, out)
+        if given.dtype.kind == "c":
+            return batches.by_parts(partial(self._methods.synthesize, points, degrees, solid, threads), given, out)
+        return self._methods.synthesize(points, degrees, solid, threads, given, out)
 
     def project(
         self,
@@ -180,7 +179,7 @@ class Harmonics(Table):
             return batches.evaluate(method, (given, check.flat_matrices(points)), out, threads)
         # A few long sums fill the vectors better with their points.
         result, points = (
-            results.place(out, (*kept, (lmax + 1) ** 2), real, given, points),
+            results.place(out, (*kept, (lmax + 1) ** 2), real, (given, points)),
             np.broadcast_to(points, (*given.shape, 3)),
         )
         for index in np.ndindex(kept):

@@ -53,7 +53,7 @@ class Methods(Table):
             made = [flat[total * start : total * stop].reshape(shape + square) for start, stop, square in parts]
         else:
             made = [
-                results.place(own, shape + square, real, rows) for own, (*_, square) in zip(outs, parts, strict=True)
+                results.place(own, shape + square, real, [rows]) for own, (*_, square) in zip(outs, parts, strict=True)
             ]
             flat, spread, distance = made[0].ravel(), 1, matrices.distance[real]
             places = np.array([distance(flat, own.ravel()) for own in made], np.int64)
@@ -65,15 +65,11 @@ class Methods(Table):
         return made if outs is None else list(map(results.deliver, made, outs))
 
     def rotate_alone(self, given: Array, rotation: Any) -> Array | None:
-        """One whole expansion of float64, turned by one matrix; or None for anything else, mistakes included.
+        """The one row `given`, a whole expansion of float64, turned by one matrix; or else None, for mistakes too.
 
         The kernel checks the matrix itself, since at low degree the general checks would take longer than it does.
         """
-        if (
-            type(rotation) is np.ndarray
-            and rotation.dtype is given.dtype is _FLOAT64
-            and (rotation.ndim, given.ndim) == (2, 1)
-        ):
+        if type(rotation) is np.ndarray and rotation.dtype is given.dtype is _FLOAT64 and rotation.ndim == 2:
             kernel, view = self._alone(len(given))
             if (
                 kernel

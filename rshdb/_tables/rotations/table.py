@@ -80,12 +80,8 @@ class Rotations(Table):
             return self._rotate_along(
                 given, rotation, ls, check.axis_of(given, axis) - given.ndim, values, out, threads
             )
-        if (
-            ls is out is None
-            and threads == 1
-            and not values
-            and (turned := self._methods.rotate_alone(given, rotation)) is not None
-        ):
+        alone = given.ndim == 1 and ls is out is None and threads == 1 and not values
+        if alone and (turned := self._methods.rotate_alone(given, rotation)) is not None:
             return turned
         if given.dtype.kind == "c":
             return batches.by_parts(
