@@ -9,6 +9,7 @@ from pathlib import Path
 
 import rshdb
 
+from . import summary
 from .timing import Report
 
 MODULES = [name for _, name, _ in pkgutil.iter_modules([str(Path(__file__).parent)]) if name[0] != "_"]
@@ -18,23 +19,6 @@ GROUPS = {
     for group in getattr(importlib.import_module(f"{__package__}.{name}"), "GROUPS", ())
 }
 PACKAGES = ("numpy", "numba", "sphericart", "wignernj", "spherical", "wigners", "ducc0", "shtns", "pyscf")
-
-
-def plot(rows, path):
-    from matplotlib.figure import Figure
-
-    rows = [row for row in rows if row["label"]][::-1]
-    figure = Figure(figsize=(7.5, 1 + 0.26 * len(rows)), layout="constrained")
-    axes = figure.subplots()
-    labels, ratios = [row["label"] for row in rows], [row["ratio"] for row in rows]
-    axes.barh(labels, [ratio - 1 for ratio in ratios], left=1, color="#8db4dc", label="measured")
-    axes.plot([row["target"] for row in rows], labels, "k|", markersize=11, markeredgewidth=2, label="target")
-    for y, row in enumerate(rows):
-        axes.text(1.08 * max(row["ratio"], row["target"]), y, f"{row['ratio']:.3g}×", va="center", fontsize=8)
-    axes.set(xscale="log", xlim=(0.8, 2 * max(ratios)), xlabel="times faster than the fastest peer, on one thread")
-    axes.margins(y=0.02)
-    axes.legend(loc="center right")
-    figure.savefig(path, dpi=110)
 
 
 def main():
@@ -51,12 +35,14 @@ def main():
     report, db = Report(options.toy, options.seconds), rshdb.open("core")
     for name in options.groups or GROUPS:
         GROUPS[name](report, db)
-    missed = [row["job"] for row in report.rows if row["missed"]]
+    ranges = summary.ranges(report.rows, complete=not (options.groups or options.toy))
+    summary.show(ranges)
+    missed = [f"{row.job} ({row.section})" for row in report.rows if row.missed]
     print(
         "\nToy sizes: the ratios mean nothing." if options.toy else f"\nTargets missed: {'; '.join(missed) or 'none'}."
     )
     if options.plot:
-        plot(report.rows, options.plot)
+        summary.plot(ranges, options.plot)
 
 
 main()

@@ -40,7 +40,7 @@ def builder(report, db):
         one, two, theirs = report.time(
             lambda: build(1), lambda: build(2), lambda: list(itertools.starmap(gaunt_real, rows)), budget=4
         )
-    report.row("the whole build, one thread", one / stored, theirs / len(rows), 10, label="building Gaunt values")
+    report.row("the whole build, one thread", one / stored, theirs / len(rows), 10)
     report.row("two threads, against one", two / stored, one / stored, 1.7)
 
 
@@ -54,7 +54,7 @@ def builder_coupling(report, db):
         agree(built.wigner_3j(*columns), peer(), 1e-15)
         stored = len(built.view(limit).values)
         ours, theirs = report.time(build, peer, budget=1.5)
-    report.row("the whole build, one thread", ours / stored, theirs / columns.shape[1], 10, label="building 3j symbols")
+    report.row("the whole build, one thread", ours / stored, theirs / columns.shape[1], 10)
 
 
 def builder_full(report, db):

@@ -36,17 +36,17 @@ def _user_loop(view, j1, m1, j2, m2, j3, m3):
     return np.array([jit.wigner_3j(view, j1[i], m1[i], j2[i], m2[i], j3[i], m3[i]) for i in range(len(j1))])
 
 
-def _row(report, job, call, columns, peer, target=None, label=None):
+def _row(report, job, call, columns, peer, target=None):
     agree(call(*columns), peer(), 1e-15)
     ours, theirs = report.time(lambda: call(*columns), peer, budget=0.3)
-    report.row(job, ours / columns.shape[1], theirs / columns.shape[1], target, label=label)
+    report.row(job, ours / columns.shape[1], theirs / columns.shape[1], target)
 
 
 def coupling(report, db):
     report.section("3j symbols, with the two smaller j ≤ 8", "wignernj")
     table, count = db.coupling, report.size(10**5, 500)
     halves, whole, view = allowed_rows(8, count), allowed_rows(8, count, 2), table.view(8)
-    _row(report, "10⁵ random lookups as arrays, half-integers too", table.wigner_3j, halves, peer_3j(halves), 50, "3j")
+    _row(report, "10⁵ random lookups as arrays, half-integers too", table.wigner_3j, halves, peer_3j(halves), 50)
     _row(report, "the same for arrays of integers", table.wigner_3j, whole, peer_3j(whole), 50)
     mixed = halves.copy()
     mixed[5] *= np.where(np.random.default_rng(1).random(count) < 1 / 3, -1, 1)

@@ -86,8 +86,7 @@ def _overlaps(report, db, ls, count, target):
         f"({' '.join('spdfghi'[l] for l in ls)}), {count**n:,} blocks",
         f"{theirs / alone:.3g}× in the call alone",
     )
-    label = f"overlaps, {n} centres, l = 2" if set(ls) == {2} and count**n > 2000 and count**n < 10**4 + 1 else None
-    return report.row(job, mine / count**n, theirs / count**n, target, note, label)
+    return report.row(job, mine / count**n, theirs / count**n, target, note)
 
 
 def overlaps(report, db):

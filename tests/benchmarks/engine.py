@@ -53,15 +53,9 @@ def one_potential(report, db):
         own = table.indptr.astype(np.uint32), table.indices.astype(np.uint32), table.data
         peer = partial(_own_arrays, *own, potentials, expected := np.empty((size, size)))
         for name, loop, target in (("to_matrix", _whole, 1.5), ("gaunt_terms", _by_terms, 0.3)):
-            label = "a potential's matrix, numba" if (name, lmax) == ("to_matrix", 6) else None
             ours = partial(loop, view, potentials, out := np.empty((size, size)))
             report.against(
-                f"`jit.{name}`, lmax {lmax}",
-                ours,
-                {"": peer},
-                target if lmax in (3, 6, 10) else None,
-                label,
-                len(potentials),
+                f"`jit.{name}`, lmax {lmax}", ours, {"": peer}, target if lmax in (3, 6, 10) else None, len(potentials)
             )
             agree(out, expected, 1e-13)
 
@@ -81,10 +75,9 @@ def radial_points(report, db):
                 "BLAS": partial(np.matmul, given, matrix.toarray().T.copy()),
             }
             agree(ours().reshape(count, -1), peers["SciPy"]().T, 1e-13)
-            label = f"{name} at 512 radii" if (lmax, count) == (6, 512) else None
             fill = partial(np.ones, (count, matrix.shape[0]))
             report.against(
-                f"`{name}`, lmax {lmax}, {count:,} rows", ours, peers, 2 if count == 512 else None, label, count, fill
+                f"`{name}`, lmax {lmax}, {count:,} rows", ours, peers, 2 if count == 512 else None, count, fill
             )
 
 

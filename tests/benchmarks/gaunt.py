@@ -62,30 +62,18 @@ def lookups(report, db):
     agree(db.gaunt.real(*columns), expected, 1e-14)
     agree(_user_loop(view, *columns), expected, 1e-14)
     arrays, compiled, theirs = report.time(lambda: db.gaunt.real(*columns), lambda: _user_loop(view, *columns), peer)
-    report.row(
-        "10⁶ random non-zero lookups, l ≤ 16, as arrays",
-        arrays / count,
-        theirs / count,
-        50,
-        label="Gaunt lookups, arrays",
-    )
-    report.row("the same from an `@njit` loop", compiled / count, theirs / count, 100, label="Gaunt lookups, numba")
+    report.row("10⁶ random non-zero lookups, l ≤ 16, as arrays", arrays / count, theirs / count, 50)
+    report.row("the same from an `@njit` loop", compiled / count, theirs / count, 100)
     if shutil.which("cc"):
-        report.row(
-            "the same from C, `-O2`",
-            _from_c(db, columns, expected) / count,
-            theirs / count,
-            100,
-            label="Gaunt lookups, C",
-        )
+        report.row("the same from C, `-O2`", _from_c(db, columns, expected) / count, theirs / count, 100)
     for lmax in (16, 4):
         few = nonzero_rows(db, lmax, 2000).T.tolist()
         agree(list(itertools.starmap(db.gaunt.real, few)), peer(few), 1e-14)
         ours, theirs = report.time(
             lambda few=few: list(itertools.starmap(db.gaunt.real, few)), lambda few=few: peer(few)
         )
-        target, label = (1, "one lookup from Python") if lmax == 16 else (None, None)
-        report.row(f"one lookup from Python, l ≤ {lmax}", ours / len(few), theirs / len(few), target, label=label)
+        target = 1 if lmax == 16 else None
+        report.row(f"one lookup from Python, l ≤ {lmax}", ours / len(few), theirs / len(few), target)
 
     def first_time():
         db.gaunt._known.clear()
@@ -97,9 +85,7 @@ def lookups(report, db):
     _mixed_and_scalar(report, db, columns[:, : count // 4], first_time, len(distinct))
     cube = [(8, a, 8, b, 8, c) for a, b, c in itertools.product(range(-8, 9), repeat=3)]
     agree(db.gaunt.block(8, 8, 8).ravel(), peer(cube), 1e-14)
-    report.row(
-        "`block(8, 8, 8)`", *report.time(lambda: db.gaunt.block(8, 8, 8), lambda: peer(cube)), 100, label="Gaunt block"
-    )
+    report.row("`block(8, 8, 8)`", *report.time(lambda: db.gaunt.block(8, 8, 8), lambda: peer(cube)), 100)
 
 
 def _mixed_and_scalar(report, db, columns, first_time, firsts):
@@ -129,6 +115,24 @@ def _mixed_and_scalar(report, db, columns, first_time, firsts):
             first_time,
         )
         report.at_most(f"one `{name}` from Python, against a first `real`", ours / len(arguments), first / firsts, 5)
+
+
+@numba.njit
+def _own_array(table, l1, m1, l2, m2, l3, m3):
+    out = np.empty(len(l1))
+    for i in range(len(l1)):
+        out[i] = table[l1[i] * (l1[i] + 1) + m1[i], l2[i] * (l2[i] + 1) + m2[i], l3[i] * (l3[i] + 1) + m3[i]]
+    return out
+
+
+def own_array(report, db):
+    report.section("Single lookups in a compiled loop", "the engine's own dense array")
+    for lmax in report.size((3, 6, 10), (2,)):
+        columns = nonzero_rows(db, lmax, count := report.size(10**4, 100))
+        ours = partial(_user_loop, db.gaunt.view(lmax), *columns)
+        peer = partial(_own_array, db.gaunt.dense(lmax, lmax, lmax), *columns)
+        agree(ours(), peer(), 0)
+        report.against(f"`jit.gaunt`, lmax {lmax}", ours, {"": peer}, per=count)
 
 
 def products(report, db):
@@ -165,10 +169,7 @@ def _product(report, db, lmax, count, target):
         agree(db.gaunt.multiply(a, b), peer(), 1e-12)
     ours, *theirs = report.time(lambda: db.gaunt.multiply(a, b), *peers.values())
     best, name = min(zip(theirs, peers, strict=True))
-    label = f"product, lmax {lmax}" if target else None
-    report.row(
-        f"`multiply`, lmax {lmax}, {count:,} pair{'s' * (count > 1)}", ours / count, best / count, target, name, label
-    )
+    report.row(f"`multiply`, lmax {lmax}, {count:,} pair{'s' * (count > 1)}", ours / count, best / count, target, name)
 
 
 def one_product(report, db):
@@ -197,8 +198,7 @@ def _one_product(report, db, lmax):
         return result
 
     agree(to_alm(db.gaunt.multiply(a, b), 2 * lmax), peer(), 1e-12)
-    label = "one product of expansions" if lmax == 16 else None
-    report.against(f"`multiply`, lmax {lmax}, one pair", lambda: db.gaunt.multiply(a, b), {"": peer}, 1, label)
+    report.against(f"`multiply`, lmax {lmax}, one pair", lambda: db.gaunt.multiply(a, b), {"": peer}, 1)
 
 
 def tables(report, db):
@@ -219,4 +219,4 @@ def tables(report, db):
         report.against(f"`{name}({lmax})`", ours, {"": peer})
 
 
-GROUPS = lookups, products, one_product, tables
+GROUPS = lookups, own_array, products, one_product, tables

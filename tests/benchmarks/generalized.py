@@ -64,9 +64,8 @@ def _arrays(report, db, factors, lmax, count, zeros, target):
     (ls, ms), peer = products(db, factors, lmax, count, zeros), lebedev_sum(db, factors, lmax)
     agree(db.generalized_gaunt.real(ls, ms), peer(ls, ms), 1e-13)
     ours, theirs = report.time(lambda: db.generalized_gaunt.real(ls, ms), lambda: peer(ls, ms), budget=0.3)
-    label = "four-fold integrals, arrays" if (factors, lmax, count, zeros) == (4, 4, 50_000, False) else None
     job = f"{factors} factors, l ≤ {lmax}, {count:,} {'rows, most of them zero' if zeros else 'non-zero rows'}"
-    report.row(job, ours / count, theirs / count, target, label=label)
+    report.row(job, ours / count, theirs / count, target)
 
 
 def _block(report, db, ls):

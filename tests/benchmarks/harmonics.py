@@ -46,9 +46,7 @@ def _sweep(report, db, title, gradients, each, mean):
         report.section(f"{title.capitalize()} into {how}, per point", "sphericart")
         cases = itertools.product((10**3, 10**5), DEGREES)
         ratios = [_case(report, db, lmax, count, gradients, target=each, reuse=reuse) for count, lmax in cases]
-        report.ratio(
-            f"geometric mean of {title}, {how}", statistics.geometric_mean(ratios), mean, label=f"{title}, {how}"
-        )
+        report.ratio(f"geometric mean of {title}, {how}", statistics.geometric_mean(ratios), mean)
 
 
 def values(report, db):
@@ -99,7 +97,7 @@ def sums(report, db):
     }
     for name, (ours, theirs) in jobs.items():
         agree(ours(), theirs(), 1e-11)
-        report.row(f"`{name}`, 10⁵ points", *(time / len(xyz) for time in report.time(ours, theirs)), 3, label=name)
+        report.row(f"`{name}`, 10⁵ points", *(time / len(xyz) for time in report.time(ours, theirs)), 3)
 
 
 def shared_points(report, db):
@@ -162,8 +160,7 @@ def one_point(report, db):
         ours = partial(_gradients if suffix else _values, db.harmonics.view(lmax), xyz, *mine)
         times = report.time(ours, partial(_from_c, function, new(lmax), xyz, buffers))
         agree(np.vstack(mine), np.vstack(other), 1e-12)
-        label = "harmonics at one point, numba" if (suffix, lmax) == ("", 6) else None
-        report.row(f"lmax {lmax}{suffix.replace('_', ' ')}", *(time / len(xyz) for time in times), 1, label=label)
+        report.row(f"lmax {lmax}{suffix.replace('_', ' ')}", *(time / len(xyz) for time in times), 1)
 
 
 def multipoles(report, db):

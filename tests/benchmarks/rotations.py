@@ -85,8 +85,7 @@ def _rotate(report, db, lmax, count, target):
 
     agree(to_alm(db.rotations.rotate(real, given), lmax), np.array(peer()), 1e-11)
     ours, theirs = report.time(lambda: db.rotations.rotate(real, given), peer)
-    label = f"rotate, lmax {lmax}" if target else None
-    report.row(f"`rotate`, lmax {lmax}, batch of {count:,}", ours / count, theirs / count, target, label=label)
+    report.row(f"`rotate`, lmax {lmax}, batch of {count:,}", ours / count, theirs / count, target)
 
 
 def one_row(report, db):
@@ -110,8 +109,7 @@ def _one_row(report, db, lmax):
     peers = {"SHTns": with_shtns, "ducc0": lambda: ducc0.sht.rotate_alm(alm, lmax, gamma, beta, alpha)}
     for peer in peers.values():
         agree(to_alm(db.rotations.rotate(real, given), lmax), peer(), 1e-11)
-    label = "rotating one expansion" if lmax == 32 else None
-    report.against(f"`rotate`, lmax {lmax}, one row", lambda: db.rotations.rotate(real, given), peers, 1, label)
+    report.against(f"`rotate`, lmax {lmax}, one row", lambda: db.rotations.rotate(real, given), peers, 1)
 
 
 @numba.njit
@@ -192,7 +190,7 @@ def cartesian(report, db):
     table = db.with_convention("pyscf").cartesian
     agree(table.integrals_to_spherical(overlap, ls), dense.T @ overlap @ dense, 1e-12)
     times = report.time(lambda: table.integrals_to_spherical(overlap, ls), lambda: dense.T @ overlap @ dense)
-    report.row(f"`integrals_to_spherical`, {len(overlap):,} functions", *times, 3, label="Cartesian to spherical")
+    report.row(f"`integrals_to_spherical`, {len(overlap):,} functions", *times, 3)
 
 
 GROUPS = matrices, rotate, one_row, one_rotation, shared_rotation, spins, cartesian

@@ -3,6 +3,7 @@
 import statistics
 import time
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,11 +45,19 @@ def spell(time):
     return f"{time / scale:.3g} {unit}" if time / scale < 999.5 else f"{time / scale:.0f} {unit}"
 
 
+class Row(NamedTuple):
+    section: str
+    job: str
+    ratio: float
+    missed: bool
+
+
 @dataclass
 class Report:
     toy: bool
     budget: float = 0.6  # seconds for a row
     rows: list = field(default_factory=list)
+    title: str = ""  # of the current section
 
     def size(self, real, toy):
         return toy if self.toy else real
@@ -57,30 +66,31 @@ class Report:
         return seconds(*calls, budget=0 if self.toy else budget or self.budget)
 
     def section(self, title, peer):
+        self.title = title
         print(
             f"\n### {title}\n\n| job | rshdb | {peer} | ratio | target | |\n| --- | ---: | ---: | ---: | ---: | --- |"
         )
 
-    def row(self, job, ours, theirs, target=None, note="", label=None, limit=None):
+    def row(self, job, ours, theirs, target=None, note="", limit=None):
         """`limit` is the time to fill the result. A job that takes at most 1.15 times that is bound by memory."""
         bound = limit is not None and ours <= 1.15 * limit
         if limit is not None:
             note = "; ".join(filter(None, [note, f"limit {spell(limit)}", "bound by memory" * bound]))
-        self.ratio(job, theirs / ours, target, note, label, f"{spell(ours)} | {spell(theirs)}", excused=bound)
+        self.ratio(job, theirs / ours, target, note, f"{spell(ours)} | {spell(theirs)}", excused=bound)
         return theirs / ours
 
-    def against(self, job, ours, peers, target=None, label=None, per=1, fill=None):
+    def against(self, job, ours, peers, target=None, per=1, fill=None):
         """A row for a call against the fastest of several named ones."""
         mine, *times = (time / per for time in self.time(ours, *peers.values(), *[fill] * (fill is not None)))
         best, name = min(zip(times, peers, strict=False))
-        return self.row(job, mine, best, target, name, label, times[-1] if fill else None)
+        return self.row(job, mine, best, target, name, times[-1] if fill else None)
 
-    def ratio(self, job, ratio, target=None, note="", label=None, times=" | ", at_most=False, excused=False):
+    def ratio(self, job, ratio, target=None, note="", times=" | ", at_most=False, excused=False):
         missed = target is not None and not excused and (ratio > target if at_most else ratio < target)
         wanted = "" if target is None else f"{'≤ ' * at_most}{target:g}×"
         shown = f"{ratio:.0f}" if ratio >= 100 else f"{ratio:.3g}"
         print(f"| {job} | {times} | {shown}× | {wanted} | {('**missed** ' * missed + note).strip()} |", flush=True)
-        self.rows.append({"job": job, "ratio": ratio, "target": target, "missed": missed, "label": label})
+        self.rows.append(Row(self.title, job, ratio, missed))
 
     def at_most(self, job, ours, reference, target, note=""):
-        self.ratio(job, ours / reference, target, note, None, f"{spell(ours)} | {spell(reference)}", at_most=True)
+        self.ratio(job, ours / reference, target, note, f"{spell(ours)} | {spell(reference)}", at_most=True)
