@@ -190,12 +190,22 @@ def axis_of(array: Array, axis: Any) -> int:
     return axis % array.ndim
 
 
-def check_shells(array: Array, axis: int, size: int, kind: str) -> None:
-    if array.shape[axis] != size:
-        raise ValueError(
-            f"the shells in ls have {size} {kind} functions, but axis {axis} of the array has length "
-            f"{array.shape[axis]}; list a degree once for each contracted shell"
-        )
+def check_shells(array: Array, axis: int, ls: Sequence[int], *, cartesian: bool = False) -> int:
+    """The number of functions in these shells, which must be the length of the axis."""
+    length = array.shape[axis]
+    if length == (size := _functions(ls, cartesian)):
+        return size
+    kind, other = ("Cartesian", "pure") if cartesian else ("pure", "Cartesian")
+    remedy = "list a degree once for each contracted shell"
+    if length == _functions(ls, not cartesian):
+        remedy = f"that fits {other} shells. `rshdb.convert` takes `cartesian=`, and `db.cartesian` changes the kind"
+    raise ValueError(
+        f"the shells in ls have {size} {kind} functions, but axis {axis} of the array has length {length}; {remedy}"
+    )
+
+
+def _functions(ls: Sequence[int], cartesian: bool) -> int:
+    return sum((l + 1) * (l + 2) // 2 for l in ls) if cartesian else 2 * sum(ls) + len(ls)
 
 
 def float_type(*arrays: Array) -> type[np.floating[Any]]:

@@ -77,6 +77,15 @@ def test_pickled_databases_and_conventions_load(saved, fresh):
     same_bits(read_everything(saved["database"]), read_everything(fresh))
 
 
+def test_a_pickle_finds_a_bundled_store_after_the_install_has_moved(tmp_path):
+    db = rshdb.open("core@1")
+    reopen, (_, verify, digest) = db._store.__reduce__()
+    gone = str(tmp_path / "old" / "core-1.zarr")
+    assert reopen(gone, verify, digest).path == db.info.path
+    with pytest.raises(rshdb.StoreError, match="no store at .*old"):
+        reopen(gone, verify, "0" * 64)
+
+
 def test_pickled_tables_load(saved, fresh):
     for name, table in saved["tables"].items():
         assert type(table) is type(getattr(fresh, name)) and repr(table) == repr(getattr(fresh, name))

@@ -39,4 +39,4 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--prefix", default="sh", help="of every name, and the name of the module; default: sh")
     parser.add_argument("--only", metavar="PARTS", help=f"between commas, some of {', '.join(PARTS)}; default: all")
     parser.add_argument("--language", choices=LANGUAGES, type=str.lower, help="default: by the suffix, .h or .f90")
-    add_output(parser, False, "default: standard output")
+    add_output(parser, False, "default: standard output, which needs --language")

@@ -6,6 +6,7 @@ If the new functions are W times the old ones, their values convert with W, and 
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, TypeAlias
@@ -52,8 +53,12 @@ def convert(
     old, new, axis = _basis(source), _basis(target), check.axis_of(given, axis)
     if cartesian and (old is None or new is None):
         raise ValueError('"complex" has no Cartesian shells; db.cartesian.complex(l) gives Y as polynomials')
-    size = sum(map(monomial_count, degrees)) if cartesian else 2 * sum(degrees) + len(degrees)
-    check.check_shells(given, axis, size, "Cartesian" if cartesian else "pure")
+    size = check.check_shells(given, axis, degrees, cartesian=cartesian)
+    if cartesian and (old in _ORCA) != (new in _ORCA):
+        message = (
+            "ORCA has no Cartesian shells, so they are taken as plain monomials; its orbitals need cartesian=False"
+        )
+        warnings.warn(message, stacklevel=2)
     dtype = np.complex128 if given.dtype.kind == "c" or old is None or new is None else check.float_type(given)
     matrix: Callable[..., Gather] = _remembered if size <= _KEPT else _matrix
     if cartesian or not (shift := (_first_axis(old) - _first_axis(new)) % 3):
@@ -96,6 +101,7 @@ def _matrix(ls: tuple[int, ...], old: Basis, new: Basis, cartesian: bool, values
 
 _remembered = lru_cache(16)(_matrix)
 _STANDARD = resolve("standard")
+_ORCA = resolve("orca"), resolve("orca-molden")
 
 
 def _pure_shell(l: int, old: Convention, new: Convention, values: bool) -> Gather:

@@ -45,7 +45,7 @@ def convention(db: Database, lmax: int) -> Part:
     tables = [
         Table(
             "orders",
-            "The order m at each position, for the degrees 0 to lmax: a sine if m < 0, or else a cosine.",
+            "The order m at each position, for the degrees 0 to lmax only: a sine if m < 0, or else a cosine.",
             orders,
         ),
         Table("factors", "What the standard harmonic is multiplied by, at each position.", factors),

@@ -83,7 +83,7 @@ def _defined(db: Database, lmax: int, wanted: tuple[str, ...], *, strict: bool) 
             missing[part] = error
     parts = tuple(part for part in wanted if part not in missing)
     if missing:
-        reasons = " ".join(dict.fromkeys(map(str, missing.values())))
+        reasons = " ".join(dict.fromkeys(str(error).rstrip(".") + "." for error in missing.values()))
         reach = " (products reach twice lmax)" * bool(missing.keys() - {"cartesian"})
         if strict:
             raise ValueError(f"cannot write {', '.join(missing)} to lmax {lmax}{reach}: {reasons}")

@@ -9,14 +9,9 @@ from .._conventions.known import resolve
 from .._errors import StoreError
 from .._limits import Limits, spell
 from .._store.manifest import Manifest
-from .._store.store import Store
+from .._store.store import DATA, Store
 
 SUFFIXES = (".zarr", ".h5", ".hdf5")
-_PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
-# The wheel has the checkout's data/ folder inside the package.
-DATA = os.path.join(_PACKAGE, "_data")
-if not os.path.isdir(DATA):
-    DATA = os.path.join(os.path.dirname(_PACKAGE), "data")
 BUNDLED = os.path.join(DATA, "core-2.zarr")
 NAME = r"[a-z][a-z0-9_-]*"
 

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from .._errors import StoreError
@@ -12,6 +13,12 @@ from .container import Container
 from .faults import Damaged, reporting
 from .hdf5 import Hdf5
 from .zarr import Zarr, real_folder
+
+_PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+# The bundled stores. The wheel has the checkout's data/ folder inside the package.
+DATA = os.path.join(_PACKAGE, "_data")
+if not os.path.isdir(DATA):
+    DATA = os.path.join(os.path.dirname(_PACKAGE), "data")
 
 
 class Store:
@@ -99,4 +106,8 @@ class Store:
 
 
 def _reopen(path: str, verify: bool, digest: str) -> Store:
+    """For pickles. A bundled store is also found after rshdb has moved."""
+    if not os.path.exists(path):
+        with suppress(StoreError):
+            return Store(os.path.join(DATA, os.path.basename(path)), verify=verify, digest=digest)
     return Store(path, verify=verify, digest=digest)

@@ -181,9 +181,8 @@ class Cartesian(Table):
         self._degree(max(degrees, default=0))
         if len(set(axes)) != len(axes) or not axes:
             raise ValueError(f"axes must name at least one axis, and none twice, not {axes}")
-        size = 2 * sum(degrees) + len(degrees) if job == _TO_CARTESIAN else sum(map(layout.count, degrees))
         for axis in axes:
-            check.check_shells(array, axis, size, "pure" if job == _TO_CARTESIAN else "Cartesian")
+            check.check_shells(array, axis, degrees, cartesian=job != _TO_CARTESIAN)
         matrix = self._sparse(degrees, job, check.float_type(array))
         *others, last = sorted(axes)  # the last axis is the slowest, so it waits until the array has shrunk
         for axis in others:

@@ -93,7 +93,7 @@ class Coupling(Table):
         The first axis is the spin, up and then down. The last has j = l-½ and then l+½, each by rising mj.
         """
         l = check.degree(l)
-        self._require(max(l, 1), f"the spinors of the degree {l}")
+        self._require(max(l, 1), f"a shell of spinors of the degree {l}")
         standard, inverse = np.zeros((2, 2 * l + 1, 4 * l + 2), np.complex128), complex_to_real(l).conj()
         labels = [(j / 2, mj / 2) for j in (2 * l - 1, 2 * l + 1) for mj in range(-j, j + 1, 2)]
         for state, (j, mj) in enumerate(labels):

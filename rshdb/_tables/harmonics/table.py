@@ -92,7 +92,7 @@ class Harmonics(Table):
         axis = given.ndim - 1 if given.ndim else check.axis_of(given, -1)
         degrees: Any = check.lmax_along(given, axis, "ls") if ls is None else check.degrees(ls)
         if ls is not None:
-            check.check_shells(given, axis, 2 * sum(degrees) + len(degrees), "pure")
+            check.check_shells(given, axis, degrees)
             if not degrees:  # an empty sum
                 given, degrees = np.zeros((*given.shape[:-1], 1), given.dtype), 0
         if given.dtype.kind == "c":

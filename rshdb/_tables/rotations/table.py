@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -83,13 +84,11 @@ class Rotations(Table):
         alone = given.ndim == 1 and ls is out is None and threads == 1 and not values
         if alone and (turned := self._methods.rotate_alone(given, rotation)) is not None:
             return turned
-        if given.dtype.kind == "c":
-            return batches.by_parts(
-                lambda part: self.rotate(part, rotation, ls=ls, values=values, threads=threads), given, out
-            )
         degrees = check.expansion(given, "coefficients")[1] if ls is None else self._shells(given, -1, ls, "ls")
         rows = orthogonal.rows_of(rotation)
-        return batches.evaluate(self._methods.rotate(given, rows, degrees, bool(values)), (given, rows), out, threads)
+        if given.dtype.kind == "c":
+            return batches.by_parts(partial(self._turned, rows, degrees, bool(values), threads), given, out)
+        return self._turned(rows, degrees, bool(values), threads, given, out)
 
     def rotate_matrix(
         self,
@@ -203,8 +202,11 @@ class Rotations(Table):
         axis = check.axis_of(array, axis)
         degrees = tuple(range(check.lmax_along(array, axis, name) + 1)) if ls is None else check.degrees(ls, name)
         self._degree(max(degrees, default=0))
-        check.check_shells(array, axis, 2 * sum(degrees) + len(degrees), "pure")
+        check.check_shells(array, axis, degrees)
         return degrees
+
+    def _turned(self, rows: Array, ls: Any, values: bool, threads: int, given: Array, out: Any = None) -> Array:
+        return batches.evaluate(self._methods.rotate(given, rows, ls, values), (given, rows), out, threads)
 
     def _rotate_along(
         self, given: Array, rotation: Any, ls: Any, axis: int, values: bool, out: Any, threads: int

@@ -117,6 +117,17 @@ def test_types(rng, dtype, target, result):
     close(converted, wide.astype(result) if result == "c16" else wide.real.astype(result), 1e-14)
 
 
+def test_cartesian_shells_of_orca_bring_a_warning():
+    with pytest.warns(UserWarning, match="ORCA has no Cartesian shells"):
+        assert rshdb.convert([1, 2, 3], "p", "orca", "standard", cartesian=True).tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize(("size", "cartesian", "kind"), [(6, False, "Cartesian"), (5, True, "pure")])
+def test_a_length_that_fits_the_other_kind_of_shell_is_named(size, cartesian, kind):
+    with pytest.raises(ValueError, match=f"that fits {kind} shells"):
+        rshdb.convert(np.ones(size), "d", "molden", "pyscf", cartesian=cartesian)
+
+
 def test_the_largest_cartesian_shell_is_reordered():
     old, new = named("standard"), rshdb.Convention(cartesian_order="reversed")
     same_bits(rshdb.convert(old.powers(2000)[:, 1], [2000], old, new, cartesian=True), new.powers(2000)[:, 1])
