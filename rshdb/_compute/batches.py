@@ -78,7 +78,7 @@ def evaluate(method: Method, operands: Sequence[Array], out: Any = None, threads
         work = partial(_evaluate_range, method, arguments[len(operands) :])
         run(work, arguments[: len(operands)], count, method.room + sum(width for _, width in method.results), threads)
     if method.several:
-        return tuple(made if outs is None else map(results.deliver, made, outs))
+        return tuple(made if outs is None and made[0].ndim else map(results.deliver, made, outs or [None] * len(made)))
     return result if result is out or (out is None and result.ndim) else results.deliver(result, out)
 
 

@@ -65,7 +65,7 @@ def by_width(for_floats: F, for_vectors: F) -> F:
     @overload(either, jit_options={"forceinline": True, **_FUSED})
     @wraps(for_floats)
     def _(*arguments: Any) -> Any:
-        return for_floats if arguments[0].dtype == types.float64 else for_vectors
+        return for_floats if isinstance(arguments[0].dtype, types.Float) else for_vectors
 
     return cast(F, either)
 

@@ -127,6 +127,7 @@ class Products(Table):
     @memoised
     def from_matrix(self, degree: int, lmax: int, real: type) -> Method:
         self._require(degree, f"a matrix to the degree {degree}")
+        self._require(-(-lmax // 2), f"an expansion up to the degree {lmax}")
         self._check_degrees(max(degree, min(lmax, 2 * degree)), real)
         size, whole, (stored, groups) = (lmax + 1) ** 2, (2 * degree + 1) ** 2, self._for_matrices(degree)
         room = size + whole + (degree <= _BATCHED) * ((degree + 1) ** 4 + len(groups.places) // 2)

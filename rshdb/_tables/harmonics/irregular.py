@@ -65,7 +65,7 @@ def _sum(
 ) -> None:
     """Horner's rule in 1/r, over the sums of each degree."""
     values, size = vectors(work), len(weights)
-    coefficients = at(values, size)
+    coefficients, staged = at(values, size), at(values, 2 * size)
     for first in range(0, len(out), LANES):
         count, (source, stride) = min(LANES, len(out) - first), batch(given, first)
         if first == 0 or stride:
@@ -85,8 +85,8 @@ def _sum(
         put_first(at(out, first), total, count)
         if both:
             for axis, slope in enumerate((x, y, z)):
-                values[(view.turn + axis) % 3] = slope * point.inverse
-            store_rows(values, 3, at(gradient, 3 * first), 3, count, 0)
+                staged[(view.turn + axis) % 3] = slope * point.inverse
+            store_rows(staged, 3, at(gradient, 3 * first), 3, count, 0)
 
 
 @Kernel

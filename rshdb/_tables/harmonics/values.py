@@ -58,7 +58,8 @@ def prepare(x: Any, y: Any, z: Any, solid: bool, turn: int) -> Point:
     x, y, z = turned(x, y, z, turn)
     square, one = x * x + y * y + z * z, filled(x, 1.0)
     if solid:
-        return Point(x, y, z, square, one)
+        zero = (x - x) + (y - y) + (z - z)  # or NaN, which then reaches every harmonic
+        return Point(x - zero, y - zero, z - zero, square, one)
     scale = length = one
     if not is_ordinary(square):  # bring r² into range; lanes that are in it keep every bit
         scale = if_less(square, _TINY, 2.0**600, if_less(square, 1 / _TINY, 1.0, 2.0**-600))
