@@ -114,6 +114,7 @@ def test_every_ordinary_form_gives_the_same_bits(db, call):
 
 @pytest.mark.parametrize("call", CALLS, ids=NAMES)
 def test_masked_missing_and_impossible_entries_are_refused(db, call):
+    scalar_gaunt = call.name in ("db.gaunt.real", "db.gaunt.complex") and not call.rows
     for name, value in call.arguments.items():
         if isinstance(value, np.ndarray):
             masked = np.ma.array(value, mask=np.arange(value.size).reshape(value.shape) == value.size - 1)
@@ -121,7 +122,9 @@ def test_masked_missing_and_impossible_entries_are_refused(db, call):
         else:
             bad = [np.ma.array(value, mask=True), 2.25, np.nan, 10**400, "1", 1j]
         for each in bad:
-            if each is not bad[3] or name not in ("threads", "l3") or "block" in call.name:  # those have an answer
+            if each is bad[3] and name in ("l1", "l2", "l3") and scalar_gaunt:
+                assert call(db, **{name: each}) == [0]  # by the triangle rule
+            elif each is not bad[3] or name != "threads":
                 with pytest.raises((ValueError, TypeError, rshdb.TableLimitError)):
                     call(db, **{name: each})
 

@@ -9,6 +9,8 @@ from tests import oracles
 from tests.rshdb.conventions.bases import DISTINCT, OWN, basis, named, random_convention, reach
 from tests.support import close, same_bits
 
+pytestmark = pytest.mark.filterwarnings("ignore:ORCA has no Cartesian shells")
+
 LS = [3, 0, 1, 4, 1]
 PICKS = np.concatenate([np.arange(l * l, (l + 1) ** 2) for l in LS])
 

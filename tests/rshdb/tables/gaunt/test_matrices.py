@@ -99,7 +99,7 @@ def test_types_layouts_and_refusals(db, rng):
         (ValueError, lambda: db.gaunt.from_matrix(np.ones((4, 9)))),
         (ValueError, lambda: db.gaunt.from_matrix(np.ones(4))),
         (ValueError, lambda: db.gaunt.to_matrix(np.ones(5), 1)),
-        (ValueError, lambda: db.gaunt.from_matrix(np.ones((4, 4)), 10**6)),
+        (rshdb.TableLimitError, lambda: db.gaunt.from_matrix(np.ones((4, 4)), 33)),
         (ValueError, lambda: db.gaunt.dense(1, 1, 10**6)),
         (ValueError, lambda: orca.from_matrix(np.ones((16, 16)))),
         (ValueError, lambda: orca.dense(3)),
