@@ -13,13 +13,10 @@ import typing as _typing
 
 from ._basis import complex_to_real, directions, lm_index
 from ._conventions.convention import Convention
-from ._conventions.convert import convert
 from ._conventions.known import CONVENTIONS
 from ._database import Database, Info
 from ._database import open as open
 from ._errors import StoreError, TableLimitError
-from ._identify import identify
-from ._quadrature import quadrature
 from ._version import __version__
 
 __all__ = [
@@ -49,14 +46,25 @@ def get_include() -> str:
 if _typing.TYPE_CHECKING:
     from . import jit as jit
     from . import plot as plot
+    from ._conventions.convert import convert
     from ._generate.source import generate
+    from ._identify import identify
+    from ._quadrature import quadrature
 else:
+    # These load on first use, since a lookup needs none of them.
+    _LATER = {
+        "convert": "_conventions.convert",
+        "generate": "_generate.source",
+        "identify": "_identify",
+        "quadrature": "_quadrature",
+    }
 
     def __getattr__(name: str) -> object:
         if name in ("jit", "plot"):  # these import numba and Matplotlib
             return _importlib.import_module(f"{__name__}.{name}")
-        if name == "generate":
-            return _importlib.import_module(f"{__name__}._generate.source").generate
+        if name in _LATER:
+            globals()[name] = getattr(_importlib.import_module(f"{__name__}.{_LATER[name]}"), name)
+            return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -10,7 +10,6 @@ import numpy as np
 from . import _arguments as check
 from ._arguments import Array
 from ._conventions.convention import Convention
-from ._conventions.convert import convert
 from ._conventions.known import resolve
 from ._conventions.monomials import lexical as lexical
 from ._conventions.monomials import monomial_count as monomial_count
@@ -45,6 +44,8 @@ def complex_to_real(l: int, convention: str | Convention = "standard") -> Array:
     matrix.imag[l - m, l + m], matrix.imag[l - m, l - m] = -half * phase, half
     if convention is resolve("standard"):
         return matrix
+    from ._conventions.convert import convert
+
     return convert(matrix, [l], "standard", convention, axis=0, values=True) + 0.0
 
 

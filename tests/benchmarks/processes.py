@@ -21,6 +21,7 @@ input()
 
 
 def _python(code, **environment):
+    environment["PYTHONDONTWRITEBYTECODE"] = ""  # an installed package has its bytecode
     return lambda: subprocess.run([sys.executable, "-c", code], check=True, env=os.environ | environment)
 
 

@@ -28,12 +28,12 @@ def matrices(report, db):
         target, few = (10, 100) if lmax < 64 else (4, 8)
         many = 1000 if lmax < 64 else 32
         for count, reuse in ((few, False), (many, False), (many, True)):
-            _matrices(report, db, lmax, report.size(count, 2), target, reuse, count == many and not reuse)
+            _matrices(report, db, lmax, report.size(count, 2), target, reuse)
     for lmax, count in ((1, 1000), (32, 100), (4, 1), (16, 1), (64, 1)):
         _matrices(report, db, lmax, report.size(count, min(count, 2)))
 
 
-def _matrices(report, db, lmax, count, target=None, reuse=False, plotted=False):
+def _matrices(report, db, lmax, count, target=None, reuse=False):
     turns = Rotation.random(count, random_state=0)
     given, angles = turns.as_matrix(), turns.as_euler("ZYZ").tolist()
     quaternions, peer = quaternionic.array(turns.as_quat()[:, [3, 0, 1, 2]]), spherical.Wigner(lmax)
@@ -51,15 +51,7 @@ def _matrices(report, db, lmax, count, target=None, reuse=False, plotted=False):
     ours, *theirs, limit = report.time(lambda: db.rotations.matrices(given, lmax, out=mine), *peers.values(), fill)
     best, name = min(zip(theirs, peers, strict=True))
     job = f"`matrices`, lmax {lmax}, batch of {count:,}" + ", reused arrays" * reuse
-    report.row(
-        job,
-        ours / count,
-        best / count,
-        target,
-        name,
-        f"rotation matrices, lmax {lmax}" if plotted else None,
-        limit / count,
-    )
+    report.row(job, ours / count, best / count, target, name, limit / count)
 
 
 def rotate(report, db):
@@ -160,9 +152,7 @@ def shared_rotation(report, db):
         ours = partial(db.rotations.rotate_matrix, matrix, turn, ls=ls)
         agree(ours(), dense @ matrix @ dense.T, 1e-13)
         peers = {"": lambda dense=dense, matrix=matrix: dense @ matrix @ dense.T}
-        report.against(
-            f"`rotate_matrix`, {len(dense):,} functions up to g", ours, peers, target, target and "rotating a matrix"
-        )
+        report.against(f"`rotate_matrix`, {len(dense):,} functions up to g", ours, peers, target)
 
 
 def spins(report, db):
