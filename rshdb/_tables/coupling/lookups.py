@@ -85,14 +85,16 @@ class Lookups:
 
     def fill(self, result: Array, columns: Sequence[Array], scalar: Callable[..., float]) -> None:
         """`scalar` is the same lookup for one row, which raises the right error for a bad one."""
-        flags: Any = [[mode, "contig", "aligned"] for mode in ["readonly"] * len(columns) + ["writeonly"]]
+        flags: Any = [[mode, "aligned"] for mode in ["readonly"] * len(columns) + ["writeonly"]]
         dtypes = [self._dtype] * len(columns) + ["float64"]
         ready = self._ready.copy()  # the kernel writes to it, and threads share this object
         work = np.empty(2 * min(_SLICE, result.size), np.int64)
         with np.nditer(
             [*columns, result], ["external_loop", "buffered", "zerosize_ok"], flags, dtypes, "C", buffersize=_SLICE
         ) as slices:
-            for *parts, out in slices:
+            for *strided, out in slices:
+                # The flag "contig" would not do: older NumPy gives a broadcast column the stride 0 all the same.
+                parts = list(map(np.ascontiguousarray, strided))
                 # Which chunks are needed shows only in the lookup. Those that are new are checked, and it is run again.
                 while (status := self._kernel(self._record(*parts), out, work, ready, *self._tables)) == _UNCHECKED:
                     for chunk in np.flatnonzero(ready == _WANTED).tolist():
