@@ -11,8 +11,6 @@ from . import _arguments as check
 from ._arguments import Array
 from ._conventions.convention import Convention
 from ._conventions.known import resolve
-from ._conventions.monomials import lexical as lexical
-from ._conventions.monomials import monomial_count as monomial_count
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

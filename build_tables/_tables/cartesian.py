@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from rshdb._arguments import Array
-from rshdb._basis import monomial_count
+from rshdb._conventions.monomials import monomial_count
 from rshdb._exact import Root, complex_norm, double_factorial, real_norm
 from rshdb._limits import Limits
 from rshdb._tables.cartesian import layout

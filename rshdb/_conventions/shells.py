@@ -60,11 +60,6 @@ def ratios(top: Convention, bottom: Convention, l: int) -> Array:
     return top._signs(l) * bottom._signs(l) * sizes
 
 
-def is_uniform(convention: Convention, l: int) -> bool:
-    """Whether all functions of the shell have one norm, so that its rotation matrices are orthogonal."""
-    return len(set(convention._squares(l).values())) == 1
-
-
 def cartesian_factors(convention: Convention, l: int) -> list[Root]:
     """What the monomial at each position is multiplied by, exactly."""
     return convention._cartesian_scales(l)

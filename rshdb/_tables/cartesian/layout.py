@@ -8,7 +8,7 @@ A value of `cartesian_exact` is 2^l D in `words(limit)` words of a little-endian
 
 import math
 
-from ..._basis import monomial_count as count
+from ..._conventions.monomials import monomial_count as count
 
 
 def monomials(l: int, m: int) -> list[tuple[int, int, int]]:

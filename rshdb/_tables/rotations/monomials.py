@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._arguments import Array
-from ..._basis import lexical
+from ..._conventions.monomials import lexical
 
 
 def lexical_index(powers: Array) -> Array:
