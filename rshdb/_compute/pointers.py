@@ -46,7 +46,7 @@ def at(_: Any, place: Any, offset: Any) -> Any:
 
 @intrinsic
 def opaque(_: Any, pointer: Any) -> Any:
-    """The same pointer, but one that the compiler keeps in a register of its own, and not as a base and an index."""
+    """The same pointer or integer, but one that the compiler keeps in a register, and does not derive from others."""
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.asm(ir.FunctionType(values[0].type, [values[0].type]), "", "=r,0", values, False)

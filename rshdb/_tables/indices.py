@@ -7,7 +7,8 @@ import numpy as np
 
 from .._compute.compile import public_inlined, step
 from .._compute.guards import whole
-from .._compute.pointers import at
+from .._compute.loops import likely, short_loop
+from .._compute.pointers import at, opaque
 
 HUGE = 2**60  # sums of a few degrees below this cannot overflow
 
@@ -27,6 +28,7 @@ def factor(factors: Any, l: int, m: int) -> Any:
 def index(view: Any, l: int, m: int) -> int:
     """The position of a harmonic among those of the degrees 0, 1, 2, … in the view's convention, or -1."""
     l, m = whole(l), whole(m)
-    if not possible(l, m, int(math.sqrt(len(view.slots))) - 1):
-        return -1
-    return at(view.slots, l * (l + 1))[m] & 0xFFFFFFFF  # so that the caller need not allow for a negative index
+    if likely(possible(l, m, int(math.sqrt(len(view.slots))) - 1)):
+        return at(view.slots, l * l + opaque(l + m))[0] & 0xFFFFFFFF  # so that the caller need not allow for a negative index
+    short_loop()
+    return -1

@@ -9,6 +9,7 @@ from ..._arguments import Array
 from ..._compute import guards
 from ..._compute.compile import formula, formula_routine, public_inlined, routine, step
 from ..._compute.guards import whole
+from ..._compute.loops import likely, written_out
 from ..._compute.pointers import at, opaque
 from ..._compute.vectors import on_stack
 from ..indices import HUGE, possible
@@ -18,6 +19,7 @@ from .view import PACKED, GauntView, Groups, Stored, Terms
 
 # Room on the stack for an expansion: 9 kB for the packed degrees, and 300 kB past them.
 _SMALL, _LARGE = (2 * PACKED + 1) ** 2, (2 * GAUNT.largest + 1) ** 2
+_LONGEST = 2 * PACKED + 2  # of the packed products
 
 
 @step
@@ -32,7 +34,7 @@ def _groups(view: GauntView) -> Groups:
 
 @step
 def _terms(view: GauntView) -> Terms:
-    return Terms(view.packed, view.entries, view.labels, view.terms)
+    return Terms(view.packed, view.rows, view.labels, view.terms)
 
 
 @public_inlined
@@ -50,6 +52,13 @@ def _look_up_terms(stored: Stored, l1: int, m1: int, l2: int, m2: int, ls: Any, 
     return integrals.terms(stored, l1, m1, l2, m2, ls, ms, values)
 
 
+@step
+def _copy_term(n: int, state: Any) -> bool:
+    count, source, labels, ls, ms, values = state
+    values[n], ls[n], ms[n] = source[n], labels[2 * n], labels[2 * n + 1]
+    return n + 1 != count
+
+
 @public_inlined
 def gaunt_terms(view: GauntView, l1: int, m1: int, l2: int, m2: int, ls: Array, ms: Array, values: Array) -> int:
     """Write the non-zero terms of S(l1,m1) S(l2,m2) = Σ value S(l,m), by rising l and m, and return how many there are.
@@ -60,16 +69,16 @@ def gaunt_terms(view: GauntView, l1: int, m1: int, l2: int, m2: int, ls: Array, 
     guards.integers(ms)
     guards.buffer(values)
     l1, m1, l2, m2, packed, count = whole(l1), whole(m1), whole(l2), whole(m2), _terms(view), -1
-    if min(len(ls), len(ms), len(values)) >= 2 * min(l1, l2) + 2:
-        if possible(l1, m1, packed.lmax) & possible(l2, m2, packed.lmax):
-            entry = at(packed.entries, (l1 * (l1 + 1) + m1) * (packed.lmax + 1) ** 2 + l2 * (l2 + 1) + m2)[0]
-            if entry >= 0:
-                source, labels, count = at(packed.values, entry >> 8), at(packed.labels, 2 * (entry >> 8)), entry & 255
-                for n in range(count):
-                    place, source = np.uint64(n), opaque(source)  # which keeps so short a loop from being unrolled
-                    values[place], ls[place], ms[place] = source[n], labels[2 * n], labels[2 * n + 1]
-        elif possible(l1, m1, view.lmax) and possible(l2, m2, view.lmax):
-            count = _look_up_terms(_stored(view), l1, m1, l2, m2, ls, ms, values)
+    room = min(len(ls), len(ms), len(values)) >= 2 * min(l1, l2) + 2
+    if likely(room & possible(l1, m1, packed.lmax) & possible(l2, m2, packed.lmax)):
+        row = at(packed.rows, (l1 * (l1 + 1) + m1) * (packed.lmax + 1) ** 2 + l2 * (l2 + 1) + m2)
+        start, found = np.int64(row[0]), np.int64(row[1]) - row[0]
+        if likely(found > 0):
+            source, labels = opaque(at(packed.values, start)), opaque(at(packed.labels, 2 * start))
+            written_out(_LONGEST, _copy_term, (opaque(found), source, labels, ls, ms, values))
+            return found
+    elif room and possible(l1, m1, view.lmax) and possible(l2, m2, view.lmax):
+        count = _look_up_terms(_stored(view), l1, m1, l2, m2, ls, ms, values)
     if count < 0:
         guards.refuse(values)
     return count

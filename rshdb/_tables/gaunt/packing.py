@@ -7,14 +7,12 @@ import numpy as np
 
 from ..._arguments import Array, check_size
 from ..._basis import labels
-from ..._compute.arrays import Ints, Ints2, OutFloats, OutInt32s, OutInts
+from ..._compute.arrays import Ints, Ints2, OutFloats, OutInt8s, OutInt32s, OutInts
 from ..._compute.compile import Kernel
 from ..._compute.pointers import at
 from ..._compute.vectors import LANES, on_stack
 from .integrals import MOST_TERMS, integrals_of, terms
 from .view import GROUP, PACKED, GauntView, Groups, Stored, Terms
-
-UNDEFINED = -1  # the entry of a product with a degree that the convention lacks
 
 
 @Kernel
@@ -88,24 +86,29 @@ def _with_places(order: Array) -> Array:
 
 
 @Kernel
-def _fill_terms(
-    ls: Ints, ms: Ints, entries: OutInts, degrees: OutInts, orders: OutInts, values: OutFloats, stored: Stored
-) -> int:
-    size = 0
-    for i in range(len(ls)):
-        for j in range(i + 1):
-            count = terms(stored, ls[i], ms[i], ls[j], ms[j], at(degrees, size), at(orders, size), at(values, size))
-            entries[i * len(ls) + j] = entries[j * len(ls) + i] = UNDEFINED if count < 0 else size << 8 | count
-            size += max(count, 0)
-    return size
+def _fill_terms(ls: Ints, ms: Ints, rows: OutInt32s, named: OutInt8s, values: OutFloats, stored: Stored) -> None:
+    degrees, orders, size = on_stack(MOST_TERMS, 0), on_stack(MOST_TERMS, 0), len(ls)
+    for i in range(size):
+        for j in range(size):
+            start = rows[i * size + j]
+            if j < i:
+                first, count = rows[j * size + i], rows[j * size + i + 1] - rows[j * size + i]
+                for n in range(count):
+                    values[start + n] = values[first + n]
+                    degrees[n], orders[n] = named[2 * (first + n)], named[2 * (first + n) + 1]
+            else:
+                count = max(terms(stored, ls[i], ms[i], ls[j], ms[j], degrees, orders, at(values, start)), 0)
+            for n in range(count):
+                named[2 * (start + n)], named[2 * (start + n) + 1] = degrees[n], orders[n]
+            rows[i * size + j + 1] = start + count
 
 
 def _pack_terms(stored: Stored, lmax: int) -> Terms:
     ls, ms = labels(lmax)
-    room = int(np.cumsum(2 * ls + 2).sum())
-    entries, named, values = np.empty(len(ls) ** 2, np.int64), np.zeros((2, room), np.int64), np.zeros(room)
-    size = _fill_terms(ls, ms, entries, *named, values, stored)
-    return Terms(lmax, _frozen(entries), _frozen(named[:, :size].T.astype(np.int8, "C")), _frozen(values[:size].copy()))
+    room = int((2 * np.minimum.outer(ls, ls) + 2).sum())
+    rows, named, values = np.zeros(len(ls) ** 2 + 1, np.int32), np.empty(2 * room, np.int8), np.empty(room)
+    _fill_terms(ls, ms, rows, named, values, stored)
+    return Terms(lmax, _frozen(rows), _frozen(named[: 2 * rows[-1]].copy()), _frozen(values[: rows[-1]].copy()))
 
 
 def _frozen(array: Array) -> Array:

@@ -26,10 +26,13 @@ class Stored(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """The rows of `expand`, by rising l and m, for each pair of harmonics by standard flat index."""
+    """The rows of `expand`, by rising l and m, for each pair of harmonics by standard flat index.
+
+    Both orders of a pair have a row, so that a loop over pairs reads straight on.
+    """
 
     lmax: int
-    entries: Ints  # for each pair, 256 times where its terms start, plus how many there are
+    rows: Int32s  # where each starts. A product with a degree that the convention lacks has no terms
     labels: Array  # the degree and the order of each term
     values: Floats
 
@@ -62,7 +65,7 @@ class GauntView(NamedTuple):
     columns: Int32s
     weights: Floats
     packed: int
-    entries: Ints
+    rows: Int32s
     labels: Array
     terms: Floats
 
