@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -153,34 +154,39 @@ def derivatives(value: Any, highest: int) -> int:
     return int(value)
 
 
+@lru_cache(256)
+def lmax_of(size: int) -> int:
+    """The lmax of (lmax+1)² functions, or -1."""
+    root = math.isqrt(size)
+    return root - 1 if root * root == size else -1
+
+
 def expansion(values: Any, name: str) -> tuple[Array, int]:
     """Coefficients of the degrees 0 to lmax on the last axis, and that lmax."""
     array = (
         values if type(values) is np.ndarray and values.dtype is _FLOAT64 else numbers(values, name, allow_complex=True)
     )
-    size = array.shape[-1] if array.ndim else 0
-    root = math.isqrt(size)
-    if size == 0 or root * root != size:
+    if not array.ndim or (lmax := lmax_of(array.shape[-1])) < 0:
         raise ValueError(f"the last axis of {name} must have length (lmax+1)², but its shape is {array.shape}")
-    return array, root - 1
+    return array, lmax
 
 
 def lmax_along(array: Array, axis: int, remedy: str) -> int:
     """The lmax of an axis that has the degrees 0 to lmax. `remedy` is the argument that lists other shells."""
-    root = math.isqrt(array.shape[axis])
-    if root == 0 or root * root != array.shape[axis]:
+    if (lmax := lmax_of(array.shape[axis])) < 0:
         raise ValueError(
             f"axis {axis} of an array of shape {array.shape} does not have the length (lmax+1)²; "
             f"list its shells in {remedy}"
         )
-    return root - 1
+    return lmax
 
 
 def flat_matrices(array: Array) -> Array:
     """The last two axes as one."""
     if not array.flags.c_contiguous:
         check_size(array.shape, array.itemsize)  # a broadcast view can be of any size
-    return array.reshape(*array.shape[:-2], array.shape[-2] * array.shape[-1])
+    shape = array.shape
+    return array.reshape(shape[:-2] + (shape[-2] * shape[-1],))
 
 
 def axis_of(array: Array, axis: Any) -> int:
@@ -193,18 +199,19 @@ def axis_of(array: Array, axis: Any) -> int:
 def check_shells(array: Array, axis: int, ls: Sequence[int], *, cartesian: bool = False) -> int:
     """The number of functions in these shells, which must be the length of the axis."""
     length = array.shape[axis]
-    if length == (size := _functions(ls, cartesian)):
+    if length == (size := functions(ls, cartesian)):
         return size
     kind, other = ("Cartesian", "pure") if cartesian else ("pure", "Cartesian")
     remedy = "list a degree once for each contracted shell"
-    if length == _functions(ls, not cartesian):
+    if length == functions(ls, not cartesian):
         remedy = f"that fits {other} shells. `rshdb.convert` takes `cartesian=`, and `db.cartesian` changes the kind"
     raise ValueError(
         f"the shells in ls have {size} {kind} functions, but axis {axis} of the array has length {length}; {remedy}"
     )
 
 
-def _functions(ls: Sequence[int], cartesian: bool) -> int:
+def functions(ls: Sequence[int], cartesian: bool = False) -> int:
+    """How many these shells have."""
     return sum((l + 1) * (l + 2) // 2 for l in ls) if cartesian else 2 * sum(ls) + len(ls)
 
 

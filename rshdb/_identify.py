@@ -78,7 +78,7 @@ def _checked(values: ArrayLike, xyz: ArrayLike) -> tuple[Array, Array]:
         raise ValueError(
             f"values must have one row for each point, but the shapes are {given.shape} and {points.shape}"
         )
-    if not size or math.isqrt(size) ** 2 != size:
+    if check.lmax_of(size) < 0:
         raise ValueError(f"values must have all (lmax+1)² harmonics of the degrees 0 to lmax in each row, not {size}")
     given, points = given.real.reshape(count, size).astype(np.float64), points.reshape(count, 3).astype(np.float64)
     if not (np.isfinite(given).all() and np.isfinite(points).all() and points.any(axis=1).all()):
@@ -87,7 +87,7 @@ def _checked(values: ArrayLike, xyz: ArrayLike) -> tuple[Array, Array]:
 
 
 def _readings(values: Array, points: Array) -> list[_Reading]:
-    lmax, harmonics = math.isqrt(values.shape[1]) - 1, open(convention="standard").harmonics
+    lmax, harmonics = check.lmax_of(values.shape[1]), open(convention="standard").harmonics
     radii = np.hypot.reduce(points, axis=1)[:, None]
 
     def split(array: Array, radii: Any = 1.0) -> list[Array]:

@@ -12,21 +12,51 @@ from .vectors import LANES, VECTOR, Vector, shuffle
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
 
+def _row(builder: Any, values: Any, n: int) -> Any:
+    """The start of the row n, or of the last one if there are fewer. `values` begin with source, stride and count."""
+    source, stride, count = values[:3]
+    last = builder.sub(count, _I64(1))
+    row = builder.select(builder.icmp_signed("<", last, _I64(n)), last, _I64(n))
+    return builder.gep(source, [builder.mul(row, stride)])
+
+
 @intrinsic
 def gather(_: Any, source: Any, stride: Any, count: Any) -> Any:
     """source[0], source[stride], …: one number of `count` rows. Spare lanes repeat the last row."""
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pointer, step, last = values[0], values[1], builder.sub(values[2], _I64(1))
         result = ir.Constant(ir.VectorType(context.get_value_type(source.dtype), LANES), None)
         for n in range(LANES):
-            row = builder.select(builder.icmp_signed("<", last, _I64(n)), last, _I64(n))
-            result = builder.insert_element(
-                result, builder.load(builder.gep(pointer, [builder.mul(row, step)])), _I32(n)
-            )
+            result = builder.insert_element(result, builder.load(_row(builder, values, n)), _I32(n))
         return result if result.type == VECTOR else builder.fpext(result, VECTOR)
 
     return Vector(source, types.int64, types.int64), code
+
+
+@intrinsic
+def load_tile(_: Any, source: Any, stride: Any, count: Any, tile: Any) -> Any:
+    """The same for eight numbers of each row, as eight vectors. Loading half rows saves a third of the shuffles."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        def half(n: int, start: int) -> Any:
+            place = builder.gep(_row(builder, values, n), [_I64(start)])
+            kind = ir.VectorType(context.get_value_type(source.dtype), LANES // 2)
+            return builder.load(builder.bitcast(place, kind.as_pointer()), align=1)
+
+        for start in (0, LANES // 2):
+            parts = [shuffle(builder, half(n, start), half(n + 2, start), list(range(LANES))) for n in (0, 1, 4, 5)]
+            parts = [part if part.type == VECTOR else builder.fpext(part, VECTOR) for part in parts]
+            for n, part in enumerate(_exchange(builder, _exchange(builder, parts, 1), 2)):
+                builder.store(part, builder.gep(values[3], [_I64(start + n)]))
+
+    return types.void(source, types.int64, types.int64, tile), code
+
+
+def _exchange(builder: Any, tile: list[Any], size: int) -> list[Any]:
+    """One stage of a transposition. x86 has each of these shuffles as one instruction with no table."""
+    low = [0, 8, 2, 10, 4, 12, 6, 14] if size == 1 else [0, 1, 4, 5, 8, 9, 12, 13]
+    high = [n + min(size, 2) for n in low]
+    return [shuffle(builder, tile[n & ~size], tile[n | size], high if n & size else low) for n in range(len(tile))]
 
 
 @intrinsic
@@ -128,10 +158,8 @@ def transpose(_: Any, source: Any, stride: Any, target: Any, target_stride: Any)
 
         tile = [builder.load(row(0, n), align=1) for n in range(LANES)]
         tile = [builder.fpext(part, VECTOR) for part in tile] if source.dtype == types.float32 else tile
-        for size in (1, 2, 4):  # x86 has each of these shuffles as one instruction with no table
-            low = [0, 8, 2, 10, 4, 12, 6, 14] if size == 1 else [0, 1, 4, 5, 8, 9, 12, 13]
-            high = [n + min(size, 2) for n in low]
-            tile = [shuffle(builder, tile[n & ~size], tile[n | size], high if n & size else low) for n in range(LANES)]
+        for size in (1, 2, 4):
+            tile = _exchange(builder, tile, size)
         for n, part in enumerate(tile):
             _store(builder, part, row(2, n), target.dtype)
 

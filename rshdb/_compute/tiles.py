@@ -3,7 +3,7 @@
 from typing import Any
 
 from .compile import routine, step
-from .moves import gather, put, transpose
+from .moves import gather, load_tile, put, transpose
 from .pointers import at, prefetch
 from .vectors import LANES, filled, on_stack, scalars
 
@@ -13,10 +13,10 @@ _AHEAD = 24  # numbers: three tiles
 @routine
 def load_rows(source: Any, stride: int, count: int, width: int, target: Any) -> None:
     """Read `count` rows of `width` numbers, `stride` apart, into `width` vectors."""
-    if count == LANES and width >= LANES:
+    if width >= LANES:
         for start in range(0, width, LANES):
             column = min(start, width - LANES)
-            transpose(at(source, column), stride, at(target, column), 1)
+            load_tile(at(source, column), stride, count, at(target, column))
     else:
         for column in range(width):
             target[column] = gather(at(source, column), stride, count)
@@ -44,7 +44,7 @@ def store_column(source: Any, target: Any, stride: int) -> None:
 
 @step
 def store_tile(tile: Any, target: Any, stride: int, count: int, ahead: int) -> None:
-    """Write eight vectors to `count` rows, and prefetch the tile `ahead` numbers further on.
+    """Write eight vectors to `count` rows, and prefetch the tile `ahead` numbers further on, unless that is 0.
 
     The processor's own prefetcher does not follow eight short rows at once, and a store that misses the
     cache holds up all later ones. Spare lanes go to the last row, before its own does.
@@ -53,7 +53,8 @@ def store_tile(tile: Any, target: Any, stride: int, count: int, ahead: int) -> N
     transpose(tile, 1, turned, 1)
     for row in range(LANES - 1, -1, -1):
         place = min(row, count - 1) * stride
-        prefetch(at(at(target, ahead), place))
+        if ahead:
+            prefetch(at(at(target, ahead), place))
         put(at(target, place), turned[row])
 
 

@@ -130,7 +130,7 @@ def _largest(array: Array) -> float:
 
 
 def _check_range(moments: Array, charge: float, radius: float) -> None:
-    kind, lmax = np.finfo(moments.dtype), math.isqrt(len(moments)) - 1
+    kind, lmax = np.finfo(moments.dtype), check.lmax_of(len(moments))
     if 0 < charge < math.inf and 0 < radius < math.inf:
         low = math.log2(charge) + lmax * math.log2(radius) < kind.minexp or lmax * math.log2(radius) < -1022
         if low or not np.isfinite(moments).all():

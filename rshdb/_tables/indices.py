@@ -29,6 +29,8 @@ def index(view: Any, l: int, m: int) -> int:
     """The position of a harmonic among those of the degrees 0, 1, 2, … in the view's convention, or -1."""
     l, m = whole(l), whole(m)
     if likely(possible(l, m, int(math.sqrt(len(view.slots))) - 1)):
-        return at(view.slots, l * l + opaque(l + m))[0] & 0xFFFFFFFF  # so that the caller need not allow for a negative index
+        return (
+            at(view.slots, l * l + opaque(l + m))[0] & 0xFFFFFFFF
+        )  # so that the caller need not allow for a negative index
     short_loop()
     return -1

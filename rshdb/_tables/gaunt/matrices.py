@@ -7,16 +7,14 @@ by standard flat index. The steps take floats or vectors alike.
 
 from typing import Any
 
-from ..._compute.arrays import Ints, OutFloats, OutRows, Rows
+from ..._compute.arrays import Int32s, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, formula, formula_routine
-from ..._compute.moves import transpose
-from ..._compute.pointers import at, opaque, prefetch
+from ..._compute.moves import load_tile
+from ..._compute.pointers import at, opaque
 from ..._compute.tiles import batch, clear, load_rows, store_rows, store_tile
 from ..._compute.vectors import LANES, fetch, filled, offset_by, on_stack, scalars, vectors
 from .integrals import MOST_TERMS, integrals_of
 from .view import GROUP, Groups, Stored
-
-_AHEAD = 6 * LANES  # numbers, in each of the eight matrices
 
 
 @formula
@@ -158,7 +156,7 @@ def collect(groups: Groups, transposed: Groups, get: Any, data: Any, pairs: Any,
 
 @Kernel
 def to_matrices(
-    coefficients: Rows, out: OutRows, work: OutFloats, numbers: Ints, stored: Stored, groups: Groups
+    coefficients: Rows, out: OutRows, work: OutFloats, numbers: Int32s, stored: Stored, groups: Groups
 ) -> None:
     """Eight matrices at a time if `numbers` has each entry's pair, times LANES, and otherwise one by one.
 
@@ -176,7 +174,7 @@ def to_matrices(
             column = min(start, size - LANES)
             for n in range(LANES):
                 tile[n] = fetch(pairs, at(numbers, column)[n])
-            store_tile(tile, at(target, column), size, rows, _ahead(start, size))
+            store_tile(tile, at(target, column), size, rows, 0)
     for row in range(batched, len(out)):
         write_matrix(
             stored, groups, stored.lmax, batch(coefficients, row)[0], count, at(out, row * size), scalars(expansion)
@@ -185,39 +183,30 @@ def to_matrices(
 
 @Kernel
 def from_matrices(
-    matrices: Rows, out: OutRows, work: OutFloats, stored: Stored, groups: Groups, transposed: Groups
+    matrices: Rows, out: OutRows, work: OutFloats, routes: Int32s, stored: Stored, groups: Groups, transposed: Groups
 ) -> None:
-    """Eight matrices at a time if all their degrees are packed, and otherwise one by one.
+    """Eight matrices at a time if there are `routes`, and otherwise one by one.
 
-    `work` holds a row of `out`, and then an expansion to 2 lmax, or a matrix and a vector for each pair.
+    `work` holds a row of `out`, and then an expansion to 2 lmax, or a vector for each pair and two more.
     """
     size, count, result = matrices.shape[1], out.shape[1], vectors(work)
-    matrix, pairs, side = at(result, count), at(result, count + size), (stored.lmax + 1) ** 2
-    batched = _batched(len(out), size if stored.lmax < len(groups.ends) else 0)
-    clear(result, count)
+    pairs, tile, batched = at(result, count), on_stack(LANES, result[0]), _batched(len(out), len(routes))
+    clear(result, count + (len(groups.places) // 2 + 2 if batched else 0))
     for first in range(0, batched, LANES):
         rows, (source, stride) = min(LANES, len(out) - first), batch(matrices, first)
-        for start in range(0, size if rows == LANES else 0, LANES):
-            column, ahead = min(start, size - LANES), at(source, start + _ahead(start, size))
-            transpose(at(source, column), stride, at(matrix, column), 1)
+        for start in range(0, size, LANES):
+            load_tile(at(source, min(start, size - LANES)), stride, rows, tile)
+            route = at(routes, 2 * start)
             for n in range(LANES):
-                prefetch(at(ahead, n * stride))
-        if rows < LANES:
-            load_rows(source, stride, rows, size, matrix)
-        collect(groups, transposed, _get_both, (matrix, side), pairs, result)
+                offset_by(pairs, route[2 * n])[0] = tile[n] + fetch(pairs, route[2 * n + 1])
+        contract(transposed, 0, pairs, _put_coefficient, result)
         store_rows(result, count, at(out, first * count), count, rows, 0)
     for row in range(batched, len(out)):
-        data = batch(matrices, row)[0], side
-        read_matrix(stored, groups, stored.lmax, _get_both, data, at(out, row * count), count, scalars(matrix))
+        data = batch(matrices, row)[0], (stored.lmax + 1) ** 2
+        read_matrix(stored, groups, stored.lmax, _get_both, data, at(out, row * count), count, scalars(pairs))
 
 
 @formula
-def _batched(rows: int, size: int) -> int:
-    """How many matrices of this size go eight at a time. A last one or two are quicker alone."""
-    return 0 if size < LANES else rows if rows % LANES > 2 else rows // LANES * LANES
-
-
-@formula
-def _ahead(start: int, size: int) -> int:
-    """How far on to prefetch: along the same matrices, and near their end in the next eight."""
-    return _AHEAD if start + _AHEAD < size else (LANES - 1) * size + _AHEAD
+def _batched(rows: int, entries: int) -> int:
+    """How many matrices go eight at a time, with a table of so many entries. A last one or two are quicker alone."""
+    return 0 if not entries else rows if rows % LANES > 2 else rows // LANES * LANES

@@ -66,6 +66,25 @@ def transpose(groups: Groups, stored: Stored, size: int) -> Groups:
     return Groups(*map(_frozen, (ends, lengths, places, columns, weights)))
 
 
+def pair_numbers(groups: Groups, size: int) -> Array:
+    """The pair of each entry of a matrix, times LANES: the last that has its place, since spares come first."""
+    numbers, (i, j) = np.zeros((size, size), np.int32), groups.places.reshape(-1, 2).T
+    np.maximum.at(numbers, (np.r_[i, j], np.r_[j, i]), LANES * np.tile(np.arange(len(i), dtype=np.int32), 2))
+    return numbers
+
+
+def routes(groups: Groups, size: int) -> Array:
+    """For the entries of a matrix, in tiles: the pair that each goes to, and the vector that is added to it.
+
+    That is the pair itself below the diagonal, and otherwise a zero, which follows the pairs. The last tile ends with
+    the matrix, and the entries that it repeats go to a spare vector after that zero.
+    """
+    numbers, zero = pair_numbers(groups, size), LANES * len(groups.places) // 2
+    both = np.stack([numbers, np.where(np.tri(size, k=-1, dtype=bool), numbers, zero)], -1).reshape(-1, 2)
+    repeated = np.full((-len(both) % LANES, 2), zero + LANES)
+    return np.insert(both, [len(both) // LANES * LANES] * len(repeated), repeated, 0).astype(np.int32).ravel()
+
+
 def _arrange(counts: Array, edges: Any) -> tuple[Array, Array]:
     """The rows between each two edges by rising length, after spares (-1) that fill a group, and the `ends`."""
     parts = [

@@ -118,10 +118,8 @@ class Products(Table):
         self._require(lmax, f"a matrix to the degree {lmax}")
         self._check_degrees(max(lmax, min(degree, 2 * lmax)), real)
         size, (stored, groups) = (lmax + 1) ** 2, self._for_matrices(lmax)
-        numbers, (i, j) = np.zeros([size * (lmax <= _BATCHED)] * 2, np.int64), groups.places.reshape(-1, 2).T
-        if numbers.size:  # each entry's pair is the last that has its place, since spares come first
-            np.maximum.at(numbers, (np.r_[i, j], np.r_[j, i]), LANES * np.tile(np.arange(len(i)), 2))
-        room, tables = 2 * (2 * lmax + 1) ** 2 + len(i), (numbers.flatten(), stored, groups)
+        numbers = packing.pair_numbers(groups, size).ravel() if 0 < lmax <= _BATCHED else np.zeros(0, np.int32)
+        room, tables = 2 * (2 * lmax + 1) ** 2 + len(groups.places) // 2, (numbers, stored, groups)
         return Method(matrices.to_matrices, real, ["coefficients"], [(size, size)], room, tables)
 
     @memoised
@@ -130,8 +128,9 @@ class Products(Table):
         self._require(-(-lmax // 2), f"an expansion up to the degree {lmax}")
         self._check_degrees(max(degree, min(lmax, 2 * degree)), real)
         size, whole, (stored, groups) = (lmax + 1) ** 2, (2 * degree + 1) ** 2, self._for_matrices(degree)
-        room = size + whole + (degree <= _BATCHED) * ((degree + 1) ** 4 + len(groups.places) // 2)
-        tables = stored, groups, packing.transpose(groups, stored, min(size, whole))
+        routes = packing.routes(groups, (degree + 1) ** 2) if 0 < degree <= _BATCHED else np.zeros(0, np.int32)
+        room = size + whole + len(groups.places) // 2 + 2
+        tables = routes, stored, groups, packing.transpose(groups, stored, min(size, whole))
         return Method(matrices.from_matrices, real, ["matrix"], [(size,)], room, tables)
 
     @memoised

@@ -155,11 +155,9 @@ class Gaunt(Table):
     ) -> Array:
         """The coefficients of Σ M_ij S_i S_j, whole or up to lmax, for matrices (..., N, N), symmetric or not."""
         given = check.numbers(matrix, "matrix", allow_complex=True)
-        degree = math.isqrt(given.shape[-1]) - 1 if given.ndim else -1
-        if degree < 0 or given.shape[-2:] != ((degree + 1) ** 2,) * 2:
-            raise ValueError(
-                f"the last two axes of matrix must each have length (lmax+1)², but its shape is {given.shape}"
-            )
+        size = shape[-1] if (shape := given.shape) else 0
+        if shape[-2:] != (size, size) or (degree := check.lmax_of(size)) < 0:
+            raise ValueError(f"the last two axes of matrix must each have length (lmax+1)², but its shape is {shape}")
         if given.dtype.kind == "c":
             return self._batches.by_parts(partial(self.from_matrix, lmax=lmax, threads=threads), given, out)
         top = 2 * degree if lmax is None else check.degree(lmax, "lmax")

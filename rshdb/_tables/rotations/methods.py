@@ -1,6 +1,5 @@
 """Which kernel serves each call of `db.rotations`, and the tables that it needs."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -82,8 +81,7 @@ class Methods(Table):
 
     @memoised
     def _alone(self, size: int) -> tuple[Any, RotationsView | None]:
-        lmax = math.isqrt(size) - 1
-        if not (size and (lmax + 1) ** 2 == size):
+        if (lmax := check.lmax_of(size)) < 0:
             return None, None
         view = self._side(lmax, False, np.float64)
         return single.rotate_expansion.entry(np.float64, [view]), view
@@ -99,7 +97,7 @@ class Methods(Table):
 
     @memoised
     def rotate_matrix(self, row_ls: tuple[int, ...], column_ls: tuple[int, ...], values: bool, real: type) -> Method:
-        starts, shape = blocks.places(row_ls + column_ls), tuple(2 * sum(ls) + len(ls) for ls in (row_ls, column_ls))
+        starts, shape = blocks.places(row_ls + column_ls), (check.functions(row_ls), check.functions(column_ls))
         room = (int(starts[-1]) + (2 * max(row_ls, default=0) + 1) * shape[1]) // LANES + 2
         view = self._side(len(starts) - 2, values, real)
         tables = np.array(row_ls, np.int64), np.array(column_ls, np.int64), starts, view
