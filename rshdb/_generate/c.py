@@ -16,8 +16,10 @@ _OPENING = """
 
 #ifdef __GNUC__
 #define RSHDB_G_STATIC static __attribute__((unused))
+#define RSHDB_G_APART __attribute__((noinline))
 #else
 #define RSHDB_G_STATIC static
+#define RSHDB_G_APART
 #endif
 #if defined(__cplusplus) || defined(_MSC_VER)
 #define RSHDB_G_RESTRICT __restrict
@@ -25,7 +27,7 @@ _OPENING = """
 #define RSHDB_G_RESTRICT restrict
 #endif
 """
-_CLOSING = "#undef RSHDB_G_STATIC\n#undef RSHDB_G_RESTRICT\n#endif\n"
+_CLOSING = "#undef RSHDB_G_STATIC\n#undef RSHDB_G_APART\n#undef RSHDB_G_RESTRICT\n#endif\n"
 _USE = (
     "Include this header and link the maths library. Matrices are row-major, and the arrays of a call must not "
     "overlap. A function that fills arrays returns how many entries it wrote, or a negative status, and then it has "
@@ -80,7 +82,8 @@ class C(Printer):
             declared.append(kind + name)
         yield from self.paragraphs(ast.get_docstring(function) or "")
         result = _TYPES[Variable.of(function.returns).kind]
-        yield f"RSHDB_G_STATIC inline {result} {self.name(function.name)}({', '.join(declared)}) {{"
+        manner = "RSHDB_G_APART" if function.decorator_list else "inline"
+        yield f"RSHDB_G_STATIC {manner} {result} {self.name(function.name)}({', '.join(declared)}) {{"
         body = self.body(function.body[1:])
         yield from (f"    (void){name};" for name in self.unused(self._arguments, body))
         yield from [*body, "}"]

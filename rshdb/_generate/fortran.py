@@ -102,10 +102,12 @@ class Fortran(Printer):
         extra = {"Status": "status", "": ""}.get(result, "answer")
         self.variables = arguments | ({extra: Variable("int" if self._public else result)} if extra else {})
         statements = function.body[1:]
-        body = self.body(statements)
+        if self._public and _only_calls(statements[-2]):  # as the last statement, a call is only a jump
+            *before, call, finish = statements
+            body = self.body(before) + self.body([finish])[:-1] + self.body([call])
+        else:
+            body = self.body(statements)
         body = body[:-1] if body[-1].strip() == "return" else body
-        if self._public and body[-2].startswith("  call "):  # as the last statement, a call is only a jump
-            body[-2:] = body[-1], body[-2]
         name, listed = self.name(function.name), ", ".join(map(self.name, [*arguments, *["status"] * self._public]))
         word = "function" if extra == "answer" else "subroutine"
         yield from self.paragraphs(ast.get_docstring(function) or "")
@@ -222,6 +224,13 @@ class Fortran(Printer):
         forms = {"leading": "size({}, 1)", "float": "real({}, dp)", "Size": "int({})", "choose": "merge({})"}
         forms |= {"negative": "{} < 0", "layer": "size({0}, 1) * size({0}, 2)"}
         return forms.get(name, self.name(name) + "({})").format(listed)
+
+
+def _only_calls(node: ast.stmt) -> bool:
+    """Whether it is a call, or a choice between calls."""
+    if isinstance(node, ast.If):
+        return all(map(_only_calls, node.body + node.orelse))
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Call) and bool(node.value.args)
 
 
 def _continued(lines: list[list[str]], end: str) -> Iterator[str]:

@@ -9,16 +9,18 @@ and r², and is a norm times Q(l,m) = r^(l-m) d^m P_l/dz^m at z/r, for which
 On the sphere, ∇S = (∇ r^l S - l S u) / r at the unit vector u.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 from .._database import Database
 from .._exact import real_norm
 from .arrays import checks
+from .directions import Directions
 from .notation import Part, Table, block, routine
 from .polynomials import Constants, Polynomials
 
 UNROLLED = 10  # the last degree in straight-line code
-_SHORT = 4  # up to here a call costs a good part of a point, so that each degree has its own loop over points
+_SHORT = 3  # up to here a branch or a call costs a good part of a point, so that each degree has its own routine
 
 _SIZE = "(lmax + 1) * (lmax + 1)"
 _WAVES = "The cosine is p(l,m) c(m) and the sine is p(l,m) s(m), where c(m) + i s(m) = (x+iy)^m."
@@ -45,6 +47,12 @@ def _direction(x: float, y: float, z: float, u: Out[4]):
     u[2] = c / r
     u[3] = scale / r
 """
+
+_UNIT = [
+    "# The unit vector (x,y,z). What is even in it need not wait for the square root.",
+    *("v = 1.0 / r2", "w = v * sqrt(r2)", "x = rx * w", "y = ry * w", "z = rz * w"),
+    *("z2 = rz * rz * v", "c2 = (rx * rx - ry * ry) * v", "s2 = (rx + rx) * ry * v"),
+]
 
 _LOOP = """
 def {name}(lmax: int, x: float, y: float, z: float, r2: float, {arguments}):
@@ -93,8 +101,13 @@ def part(db: Database, lmax: int) -> Part:
     polynomials, routines = Polynomials(db.convention, min(lmax, UNROLLED)), [_DIRECTION]
     for slopes in (False, True):
         kind = _Kind(polynomials, lmax, slopes)
-        routines += [kind.loop(), kind.careful(), kind.sphere(), kind.solid(), kind.point(False), kind.point(True)]
-        routines += [] if slopes else [*kind.array(False), *kind.array(True)]
+        routines += [
+            kind.loop(),
+            kind.careful(),
+            *([kind.sphere_gradient()] if slopes else kind.spheres()),
+            kind.solid(),
+        ]
+        routines += [kind.point(False), kind.point(True)] + ([] if slopes else [kind.array(False), kind.array(True)])
     return Part(_tables(lmax), routines)
 
 
@@ -130,6 +143,7 @@ class _Kind:
 
     def careful(self) -> str:
         return f"""
+        @apart
         def _careful{self.end}(lmax: int, x: float, y: float, z: float, {self.arrays}):
             "Harmonics of high degree, and at points that are very near, very far or not finite."
             u: Local[4]
@@ -142,28 +156,50 @@ class _Kind:
                 _recurrence{self.end}(lmax, u[0], u[1], u[2], 1.0, {"1.0, u[3], " * self.slopes}{self.results})
         """
 
-    def sphere(self, fixed: int = 0) -> str:
+    def spheres(self) -> list[str]:
+        directions = Directions(self.polynomials)
+        return [
+            *(directions.orders() if self.lmax else ()),
+            *(self._sphere(directions, fixed) for fixed in (0, *self._short(False))),
+        ]
+
+    def _short(self, solid: bool) -> range:
+        """The degrees that have a routine of their own."""
+        return range(1, 1 if solid or self.slopes else min(self.polynomials.lmax, _SHORT) + 1)
+
+    def _by_degree(self, solid: bool, call: Callable[[str], str]) -> str:
+        """`call` makes a statement from a routine's name, and its arguments as far as they give the degree."""
+        rest = call(f"_{'solid' if solid else 'sphere'}{self.end}(lmax, ")
+        cases = [f"{'el' * (l > 1)}if lmax == {l}:" + block([call(f"_sphere_{l}(")]) for l in self._short(solid)]
+        return "\n".join([*cases, "else:" + block([rest])]) if cases else rest
+
+    def _sphere(self, directions: Directions, fixed: int) -> str:
         """For any degree, or for one that is `fixed`."""
-        name = f"_sphere_{fixed}(" if fixed else f"_sphere{self.end}(lmax: int, "
-        about = f"The same to the degree {fixed}, for the loop over points." if fixed else _WAVES
+        name = f"_sphere_{fixed}(" if fixed else "_sphere(lmax: int, "
         head = f"""
-        def {name}rx: float, ry: float, rz: float, {f"values: Out[{(fixed + 1) ** 2}]" if fixed else self.arrays}):
-            "{f"Harmonics{self.also}. " * (not fixed)}{about}"
-            r2 = rx * rx + ry * ry + rz * rz
-            if {f"lmax > {UNROLLED} or " * (self.lmax > UNROLLED and not fixed)}not (r2 > 1e-240 and r2 < 1e240):
-                _careful{self.end}({fixed or "lmax"}, rx, ry, rz, {self.results})
-                return
-            # The unit vector (x,y,z). What is even in it need not wait for the square root.
-            v = 1.0 / r2
-            w = v * sqrt(r2)
-            x = rx * w
-            y = ry * w
-            z = rz * w
-            z2 = rz * rz * v
-            c2 = (rx * rx - ry * ry) * v
-            s2 = (rx + rx) * ry * v
+        def {name}x: float, y: float, z: float, {f"values: Out[{(fixed + 1) ** 2}]" if fixed else self.arrays}):
+            "{f"The same to the degree {fixed}." if fixed else f"Harmonics. {_WAVES}"}"
+            values[0] = {self.polynomials.constant}
         """
-        return routine(head, *self.polynomials.lines(False, self.slopes, fixed))
+        if not self.lmax:
+            return routine(head)
+        careful = self._unless_ordinary("x", "y", "z", fixed)
+        return routine(head, *["if lmax == 0:", "    return"] * (not fixed), *careful, *directions.lines(fixed))
+
+    def sphere_gradient(self) -> str:
+        head = f"""
+        def _sphere_gradient(lmax: int, rx: float, ry: float, rz: float, {self.arrays}):
+            "Harmonics and their gradients. {_WAVES}"
+        """
+        return routine(head, *self._unless_ordinary("rx", "ry", "rz"), *_UNIT, *self.polynomials.lines(False, True))
+
+    def _unless_ordinary(self, x: str, y: str, z: str, fixed: int = 0) -> list[str]:
+        return [
+            f"r2 = {x} * {x} + {y} * {y} + {z} * {z}",
+            f"if {f'lmax > {UNROLLED} or ' * (self.lmax > UNROLLED and not fixed)}not (r2 > 1e-240 and r2 < 1e240):",
+            f"    _careful{self.end}({fixed or 'lmax'}, {x}, {y}, {z}, {self.results})",
+            "    return",
+        ]
 
     def solid(self) -> str:
         head = f"""
@@ -187,10 +223,10 @@ class _Kind:
             "{about}"
         """
         turned = ", ".join("xyz"[axis] for axis in self.axes)
-        call = f"_{'solid' if solid else 'sphere'}{self.end}(lmax, {turned}, {self.results})"
+        call = self._by_degree(solid, lambda start: f"{start}{turned}, {self.results})")
         return routine(head, *checks("lmax"), call, f"return {'4 * ' * self.slopes}{_SIZE}")
 
-    def array(self, solid: bool) -> list[str]:
+    def array(self, solid: bool) -> str:
         arrays = f"xyz: InRows[count, 3], values: OutRows[count, Size({_SIZE})]"
         head = f"""
         def {"solid_" * solid}harmonics_array(lmax: int, count: Size, {arrays}) -> Status:
@@ -201,9 +237,5 @@ class _Kind:
             turned = ", ".join(f"xyz[k, {axis}]" for axis in self.axes)
             return f"for k in range(count):\n    {start}{turned}, values[k])"
 
-        short = range(1, 1 if solid else min(self.polynomials.lmax, _SHORT) + 1)
-        cases = [f"{'elif' if l > 1 else 'if'} lmax == {l}:" + block([loop(f"_sphere_{l}(")]) for l in short]
-        rest = loop(f"_{'solid' if solid else 'sphere'}(lmax, ")
-        body = "\n".join([*cases, "else:" + block([rest])]) if cases else rest
         ending = f"return _entries(float(count) * float({_SIZE}))"
-        return [*map(self.sphere, short), routine(head, *checks("lmax", "count"), body, ending)]
+        return routine(head, *checks("lmax", "count"), self._by_degree(solid, loop), ending)

@@ -21,7 +21,7 @@ for numbers that are not negative. Scalars are `int`, `float` or `Size`, and loc
 
 A routine that has an argument `stride` takes it as the leading dimension of its corner. In Fortran, whose arrays can
 be larger than needed, `leading(a)` is that dimension and `layer(a)` the product of the first two.
-`negative(n)` tests a Size. `lmax_` is the file's own limit.
+`negative(n)` tests a Size. `lmax_` is the file's own limit. A routine marked `@apart` is not to be inlined.
 """
 
 import ast

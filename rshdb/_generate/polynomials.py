@@ -1,10 +1,10 @@
 """Harmonics of low degree in straight-line code, with the convention in its constants. `harmonics` has the formulas.
 
-With Z = P(l,m) (x+iy)^m, write (∂x + i∂y) Z = -2a (x+iy)^(m+1), (∂x - i∂y) Z = 2b (x+iy)^(m-1) and ∂z Z = h (x+iy)^m.
+With Z = P(l,m) (x+iy)^m, write (∂x + i∂y) Z = 2a (x+iy)^(m+1), (∂x - i∂y) Z = 2b (x+iy)^(m-1) and ∂z Z = h (x+iy)^m.
 For solid harmonics a, b and h are multiples of P(l-1,m+1), P(l-1,m-1) and P(l-1,m). On the sphere P is a polynomial
 in z alone, whose derivative P' is a multiple of P(l,m+1), and
 
-    g = m P / 2r        d = P' / 2r        a = g + z d        h = 2 (d - z a)        b = g - z h / 2
+    g = -m P / 2r        d = P' / r        a = g - z d / 2        h = d + 2 z a        b = -z h / 2 - g
 """
 
 from collections.abc import Callable, Iterator
@@ -15,7 +15,7 @@ from .._conventions.convention import Convention
 from .._exact import Root, double_factorial, legendre, real_norm
 from .notation import horner, product, scaled, total
 
-_HORNER = 5  # up to this l - m, Horner's rule is shorter than the recurrence and as accurate
+HORNER = 5  # up to this l - m, Horner's rule is shorter than the recurrence and as accurate
 
 
 class Constants:
@@ -55,27 +55,26 @@ class Polynomials:
         self.constants = Constants(lambda l, m: real_norm(l, m).times(self.factors[l][l + m]))
         self.constant = self.constants.of(1, 0, 0)
 
-    def lines(self, solid: bool, slopes: bool, fixed: int = 0) -> list[str]:
-        """The rest of a routine that has x, y, z, z2 = z², c2, s2, and r2 = r² if `solid` or else w = 1/r.
-
-        It stops after the degree `fixed`, or without that after its argument lmax.
-        """
+    def lines(self, solid: bool, slopes: bool) -> list[str]:
+        """The rest of a routine that has x, y, z, z2 = z², c2, s2, and r2 = r² if `solid` or else w = 1/r."""
         lines = [f"values[0] = {self.constant}", *["gradient[0, 0] = gradient[1, 0] = gradient[2, 0] = 0.0"] * slopes]
-        lines.append(f"p0_0 = {self.constant}")
-        for l in range(1, (fixed or self.lmax) + 1):
-            lines += [f"if lmax == {l - 1}:", "    return"] * (not fixed) + [f"# l = {l}"]
+        lines += [f"p0_0 = {self.constant}", "minus = -z", "half = -0.5 * z", "twice = z + z"]
+        for l in range(1, self.lmax + 1):
+            lines += [f"if lmax == {l - 1}:", "    return", f"# l = {l}"]
             if (highest := l + (slopes and not solid)) > 2:
-                lines += _waves(highest)
+                lines += waves(highest)
             for m in range(l, -1, -1):
                 lines.append(f"p{l}_{m} = {self._polynomial(l, m, solid)}")
-                lines += self._pair(l, m, {"values[{}]": [total(product(f"p{l}_{m}", wave(m))) for wave in (_c, _s)]})
+                lines += self.pair(
+                    l, m, {"values[{}]": [total(product(f"p{l}_{m}", wave(m))) for wave in (cosine, sine)]}
+                )
                 if slopes:
                     lines += self._gradient(l, m, solid)
         return lines
 
     def _polynomial(self, l: int, m: int, solid: bool) -> str:
         constants = self.constants
-        if l - m > (2 if solid else _HORNER):
+        if l - m > (2 if solid else HORNER):
             first = product(constants.along_z(l, m), "z", f"p{l - 1}_{m}")
             return total(first, product(-constants.along_r2(l, m), "r2" if solid else 1, f"p{l - 2}_{m}"))
         weights = [constants.of(Fraction(whole, 2**l), l, m) for whole in legendre(l, m)[::-2]]
@@ -84,7 +83,7 @@ class Polynomials:
         even = horner(weights, "z2")
         return even if (l - m) % 2 == 0 else f"({even}) * z"
 
-    def _pair(self, l: int, m: int, places: dict[str, list[str]]) -> Iterator[str]:
+    def pair(self, l: int, m: int, places: dict[str, list[str]]) -> Iterator[str]:
         """Store things of S(l,m) and then of S(l,-m), all given with the factor of the first."""
         for side, order in enumerate([m, -m][: 1 + bool(m)]):
             ratio = float(self.factors[l][l + order].times(self.factors[l][l + m].inverse()))
@@ -92,44 +91,44 @@ class Polynomials:
                 yield f"{place.format(self.convention.index(l, order))} = {scaled(ratio, both[side])}"
 
     def _gradient(self, l: int, m: int, solid: bool) -> Iterator[str]:
-        """For m = 0, where both terms of ∂x and of ∂y are equal, d and a are doubled."""
-        a, b, h, g, d, k = (f"{letter}{l}_{m}" for letter in "abhgdk")
+        """For m = 0, where both terms of ∂x and of ∂y are equal, a is doubled."""
+        a, b, h, g, d = (f"{letter}{l}_{m}" for letter in "abhgd")
         constants, half = self.constants, Fraction(1, 2) if m else 1
         if solid:
             lower = constants.ratio(Fraction((l + m) * (l + m - 1), 2), l, m, l - 1, max(m - 1, 0))
-            yield f"{a} = {total((constants.ratio(half, l, m, l - 1, m + 1), f'p{l - 1}_{m + 1}'))}"
+            yield f"{a} = {total((constants.ratio(-half, l, m, l - 1, m + 1), f'p{l - 1}_{m + 1}'))}"
             yield f"{b} = {total((lower, f'p{l - 1}_{m - 1}'))}"
             yield f"{h} = {total((constants.slope_z(l, m), f'p{l - 1}_{m}'))}"
         else:
-            yield from [f"w{m} = {total((m / 2, 'w'))}"] * (m == l)
+            yield from [f"w{m} = {total((-m / 2, 'w'))}"] * (m == l)
             yield f"{g} = w{m} * p{l}_{m}"
-            yield f"{d} = {total((constants.ratio(half * Fraction(2, m + 1), l, m, l, m + 1), f'g{l}_{m + 1}'))}"
-            yield f"{a} = {total((m < l, f'z * {d}'), (bool(m), g))}"
-            yield f"{k if m else h} = {total((m < l, d), (-1, f'z * {a}'))}"
-            yield from [f"{b} = {g} - z * {k}", f"{h} = {k} + {k}"] * bool(m)
+            yield f"{d} = {total((constants.ratio(Fraction(-2, m + 1), l, m, l, m + 1), f'g{l}_{m + 1}'))}"
+            yield f"{a} = {total((m < l, f'{d} * ' + ('half' if m else 'minus')), (bool(m), g))}"
+            yield f"{h} = {total((1, f'{a} * ' + ('twice' if m else 'z')), (m < l, d))}"
+            yield f"{b} = {h} * half - {g}"
         up, level = (m < l - 1, m < l) if solid else (True, True)  # whether a and h are there
-        ac, as_ = (product(-up, a, wave(m + 1)) for wave in (_c, _s))
-        bc, bs = (product(bool(m), b, wave(max(m - 1, 0))) for wave in (_c, _s))
+        ac, as_ = (product(up, a, wave(m + 1)) for wave in (cosine, sine))
+        bc, bs = (product(bool(m), b, wave(max(m - 1, 0))) for wave in (cosine, sine))
         slopes = (
             [total(bc, ac), total(bs, as_)],
             [total(as_, (-bs[0], bs[1])), total(bc, (-ac[0], ac[1]))],
-            [total(product(level, h, wave(m))) for wave in (_c, _s)],
+            [total(product(level, h, wave(m))) for wave in (cosine, sine)],
         )
         places = (f"gradient[{axis}, {{}}]" for axis in self.axes)
-        yield from self._pair(l, m, dict(zip(places, slopes, strict=True)))
+        yield from self.pair(l, m, dict(zip(places, slopes, strict=True)))
 
 
-def _waves(m: int) -> list[str]:
+def waves(m: int) -> list[str]:
     """c(m) and s(m), by a short chain."""
     if m % 4 == 0:
-        c, s = _c(m // 2), _s(m // 2)
+        c, s = cosine(m // 2), sine(m // 2)
         return [f"c{m} = ({c} - {s}) * ({c} + {s})", f"s{m} = ({c} + {c}) * {s}"]
-    return [f"c{m} = c2 * {_c(m - 2)} - s2 * {_s(m - 2)}", f"s{m} = c2 * {_s(m - 2)} + s2 * {_c(m - 2)}"]
+    return [f"c{m} = c2 * {cosine(m - 2)} - s2 * {sine(m - 2)}", f"s{m} = c2 * {sine(m - 2)} + s2 * {cosine(m - 2)}"]
 
 
-def _c(m: int) -> str | int:
+def cosine(m: int) -> str | int:
     return 1 if m == 0 else "x" if m == 1 else f"c{m}"
 
 
-def _s(m: int) -> str | int:
+def sine(m: int) -> str | int:
     return 0 if m == 0 else "y" if m == 1 else f"s{m}"

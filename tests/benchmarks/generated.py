@@ -18,7 +18,8 @@ from .timing import agree
 
 HERE = Path(__file__).parent
 LANGUAGES = {"C": ("gcc", ".h", "generated.c"), "Fortran": ("gfortran", ".f90", "generated.f90")}
-OPTIONS = ("-O2", "-fPIC", "-fno-semantic-interposition")
+# The last two make calls within the library direct, as they are within an engine's program.
+OPTIONS = ("-O2", "-fPIC", "-fno-semantic-interposition", "-Wl,-Bsymbolic")
 
 
 def _library(folder, name, *command):

@@ -32,6 +32,10 @@ def wild(axes):
     )
 
 
+# Norms at both ends of what is allowed, which the constants of straight-line code must not raise to a power.
+EXTREME = rshdb.Convention("extreme", norm={l: [1e59 if l % 3 else 1e-59] * (2 * l + 1) for l in range(11)})
+
+
 class Case(NamedTuple):
     compiler: str
     options: list
@@ -53,6 +57,9 @@ CASES = {
     "fortran-long": Case("gfortran", ["-fcheck=all"], "gaussian", 11, PARTS[:-1]),
     "orca": Case("clang", [], "orca", 5, PARTS[:4]),
     "pure-only": Case("g++", [], "turbomole", 2, (*PARTS[:3], *PARTS[4:])),
+    "c-extreme": Case("gcc", SANITIZERS, EXTREME, 10, ("harmonics",)),
+    "fortran-three": Case("gfortran", CHECKED, "unnormalised", 3, ("harmonics",)),
+    "c-four": Case("g++", ["-O2"], "quantum-espresso", 4, ("harmonics",)),
     "c-zero": Case("gcc", ["-O2"], "4pi", 0),
     "fortran-zero": Case("gfortran", ["-O2"], "racah", 0),
     "fortran-one": Case("gfortran", ["-fdefault-integer-8"], "tournier07-legacy", 1),
@@ -136,7 +143,7 @@ def test_gradients_are_pythons_and_the_slopes_of_scipys_harmonics(program, rng):
 
 @having("harmonics")
 def test_the_origin_and_points_at_any_distance_or_none(program):
-    for lmax in {min(program.lmax, 1), program.lmax}:
+    for lmax in {min(program.lmax, top) for top in (1, 3, 10, 99)}:
         size, unit, scale = (lmax + 1) ** 2, np.array([0.25, -0.5, 0.75]), factors(program, lmax)
         sizes = [1, 2.0**-1000, 1e-125, 1e-119, 1e119, 1e125, 2.0**1000]
         bad = [np.roll([value, 0.5, 0], shift) for value in (np.nan, np.inf, -np.inf) for shift in range(3)]
@@ -150,7 +157,9 @@ def test_the_origin_and_points_at_any_distance_or_none(program):
             close(found[:9], np.tile(reference(program, unit, lmax) / scale, (9, 1)), 1e-12)
             close(found[:, 0], np.full(len(xyz), 0.5 / np.sqrt(np.pi)))
             assert not found[9, 1:].any() and np.isnan(found[10:, 1:]).all()
-        close(both[:7, 1:] * np.reshape(sizes, (-1, 1, 1)), np.tile(both[0, 1:], (7, 1, 1)), 1e-11)
+        for n, r in enumerate(sizes):
+            if abs(np.log10(r)) + abs(np.log10(abs(scale))).max() < 320:  # or the true gradient is out of range
+                close(both[n, 1:] * r, both[0, 1:], 1e-11)
         assert not both[9, 1:].any() and np.isnan(both[10:, 1:, 1:]).all()
 
 
