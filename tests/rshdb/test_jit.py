@@ -3,6 +3,8 @@ import itertools
 import numba
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import rshdb
@@ -34,6 +36,18 @@ def test_gaunt_values_and_terms_equal_the_readers(db):
         assert jit.gaunt_terms(view, 1, 0, *bad, ls, ms, values) == -1 and np.isnan(values).all()
     assert {jit.index(view, *bad) for bad in [*WILD, (7, 0)]} == {-1}
     assert jit.gaunt_terms(view, 3, 1, 3, 2, ls[:7], ms, values) == -1
+
+
+def test_terms_of_every_length_leave_the_rest_of_their_arrays_alone():
+    db, harmonics = rshdb.open(), oracles.labels(16).T.tolist()
+    view, (lengths, rows) = db.gaunt.view(16), np.unique(np.diff(db.gaunt.sparse(16).indptr), return_index=True)
+    assert lengths[-1] == 33
+    for length, (i, j) in zip(lengths, zip(*np.divmod(rows, 289), strict=True), strict=True):
+        for pair in (harmonics[i] + harmonics[j], harmonics[j] + harmonics[i]):
+            labels, values = np.full((40, 2), 77, np.int32), np.full(40, 77.0)
+            assert jit.gaunt_terms(view, *pair, labels[:, 0], labels[:, 1], values) == length
+            expected = sorted(zip(*db.gaunt.expand(*pair), strict=True))
+            assert list(zip(*labels.T, values, strict=True)) == expected + [(77, 77, 77)] * (40 - length)
 
 
 def test_a_degree_that_the_convention_lacks_is_nan():
@@ -82,6 +96,32 @@ def test_cartesian_values_equal_the_readers(db):
     assert not jit.cartesian_matrix(view, 5, np.empty((30, 30))) and not jit.cartesian_matrix(view, 4, out[:14])
 
 
+@given(st.integers(0, 2**32 - 1), st.integers(1, 10), st.sampled_from([1e-200, 1e-3, 1, 1e200]))
+def test_harmonics_in_any_order_and_norm_are_scipys(seed, lmax, r):
+    rng, size = np.random.default_rng(seed), (lmax + 1) ** 2
+    convention = rshdb.Convention(
+        "wild",
+        order={l: rng.permutation(2 * l + 1) - l for l in range(lmax + 1)},
+        flipped={l: [m for m in range(-l, l + 1) if rng.random() < 0.5] for l in range(lmax + 1)},
+        norm={l: rng.uniform(0.5, 2, 2 * l + 1).tolist() for l in range(lmax + 1)},
+    )
+    ls, ms = convention.labels(lmax)
+    factors = np.concatenate([convention.factors(l) for l in range(lmax + 1)])
+    view, point = rshdb.open(convention=convention).harmonics.view(lmax), Rotation.random(1, rng).as_matrix()[0, 0]
+    steps = np.r_[np.zeros((1, 3)), 1e-6 * np.eye(3), -1e-6 * np.eye(3)]
+    expected = oracles.real_harmonics(point + steps, lmax)[:, ls * (ls + 1) + ms] * factors
+    slopes, values, room = (expected[1:4] - expected[4:]) / 2e-6, np.full(size + 8, 7.0), np.full((5, size), 7.0)
+    assert jit.harmonics(view, *r * point, values)
+    close(values[:size], expected[0])
+    assert jit.harmonics_gradient(view, *r * point, values, room[1:4])
+    close(values[:size], expected[0])
+    close(room[1:4] * r, slopes, 1e-7)
+    assert jit.solid_harmonics_gradient(view, *2 * point, values, room[1:4])
+    close(values[:size] / 2.0**ls, expected[0])
+    close(room[1:4] / 2.0 ** (ls - 1), slopes + np.outer(point, ls * expected[0]), 1e-7)
+    assert (values[size:] == 7).all() and (room[::4] == 7).all()
+
+
 @pytest.mark.parametrize("lmax", [0, 3, 9])
 def test_harmonics_equal_the_batched_ones(db, lmax):
     view, size = db.harmonics.view(lmax), (lmax + 1) ** 2
@@ -110,9 +150,9 @@ def test_rotations_equal_the_batched_ones(db, rng):
         expected = db.rotations.rotate(c, turn)
         assert jit.rotate(view, turn, c, c)
         close(c, expected)
-        for given, target in ((slice(0, 9), slice(1, 10)), (slice(1, 10), slice(0, 9))):
-            expected = db.rotations.rotate(c[given], turn)
-            assert jit.rotate(view, turn, c[given], c[target])
+        for source, target in ((slice(0, 9), slice(1, 10)), (slice(1, 10), slice(0, 9))):
+            expected = db.rotations.rotate(c[source], turn)
+            assert jit.rotate(view, turn, c[source], c[target])
             close(c[target], expected)
     assert not out[19:].any() and not out[:, 19:].any()
     for turn, l, room in (

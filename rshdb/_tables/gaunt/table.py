@@ -171,7 +171,7 @@ class Gaunt(Table):
     def view(self, lmax: int) -> GauntView:
         """The argument of `rshdb.jit.gaunt` and its siblings, for the two smaller degrees up to lmax.
 
-        It has its own copy of the products of the degrees up to 16: 1.6 MB at lmax 10, and 13 MB at most.
+        It has its own copy of the products of the degrees up to 16: 2.1 MB at lmax 10, and 18 MB at most.
         """
         return self._products.view(check.degree(lmax, "lmax"))
 

@@ -11,7 +11,7 @@ from ..._store.store import Store
 from . import layout
 from .about import GAUNT
 
-PACKED = 16  # products of degrees up to this one are packed, in 13 MB. The others are looked up when needed
+PACKED = 16  # products of degrees up to this one are packed, in 18 MB. The others are looked up when needed
 GROUP = 4
 
 

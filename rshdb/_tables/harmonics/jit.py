@@ -9,7 +9,8 @@ from ..._arguments import Array
 from ..._compute import guards
 from ..._compute.compile import formula, formula_routine, public_inlined, step
 from ..._compute.pointers import at
-from . import unrolled
+from ..._compute.vectors import LANES, scalars
+from . import single
 from .columns import Pairs, all_values, pairs_of
 from .values import Point, all_gradients, is_ordinary, prepare, turned
 from .view import UNROLLED, HarmonicsView
@@ -29,8 +30,13 @@ def _by_loops(
     x: float, y: float, z: float, solid: bool, both: bool, tables: _Tables, values: Any, gradient: Any
 ) -> None:
     point, size = prepare(x, y, z, solid, tables.turn), (tables.pairs.lmax + 1) ** 2
-    all_values(point, tables.pairs, values)
-    if both:
+    if point.square == 1:  # as a constant, it saves a quarter of the products
+        all_values(Point(point.x, point.y, point.z, 1.0, point.inverse), tables.pairs, values)
+    else:
+        all_values(point, tables.pairs, values)
+    if both and size >= LANES:
+        single.gradients_by_eights(point, solid, tables.turn, size, tables.weights, tables.sources, values, gradient)
+    elif both:
         all_gradients(point, solid, tables.turn, size, tables.weights, tables.sources, values, gradient)
 
 
@@ -43,10 +49,16 @@ def _compute(
         # The root and the quotient do not wait for each other.
         (x, y, z), inverse = turned(x, y, z, view.turn), 1.0 if solid else math.sqrt(square) * (1 / square)
         point = Point(x * inverse, y * inverse, z * inverse, square if solid else 1.0, inverse)
-        unrolled.one_point(point, solid, both, view, values, gradient)
+        single.low_degrees(point, solid, both, view, values, gradient)
     else:
         tables = _Tables(view.turn, pairs_of(view), at(view.weights, 0), at(view.sources, 0))
         _by_loops(x, y, z, solid, both, tables, values, gradient)
+
+
+@step
+def _floats(buffer: Any) -> Any:
+    """Its start. An array of another type is left for its guard to refuse, and must not fail in a step before that."""
+    return scalars(at(buffer, 0))
 
 
 @step
@@ -54,7 +66,7 @@ def _evaluate(solid: bool, view: HarmonicsView, x: Any, y: Any, z: Any, out: Any
     guards.buffer(out)
     if len(out) < len(view.slots):
         return guards.refuse(out)
-    _compute(view, np.float64(x), np.float64(y), np.float64(z), solid, False, at(out, 0), at(out, 0))
+    _compute(view, np.float64(x), np.float64(y), np.float64(z), solid, False, _floats(out), _floats(out))
     return True
 
 
@@ -64,7 +76,7 @@ def _differentiate(solid: bool, view: HarmonicsView, x: Any, y: Any, z: Any, val
     guards.buffer(values)
     if gradient.shape != (3, len(view.slots)) or len(values) < len(view.slots):
         return guards.refuse(values) | guards.refuse(gradient)
-    _compute(view, np.float64(x), np.float64(y), np.float64(z), solid, True, at(values, 0), at(gradient, 0))
+    _compute(view, np.float64(x), np.float64(y), np.float64(z), solid, True, _floats(values), _floats(gradient))
     return True
 
 

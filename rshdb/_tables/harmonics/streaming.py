@@ -51,7 +51,7 @@ def tables(weights: Array, sources: Array, lmax: int) -> Ring:
     """The last tile overlaps the one before. The column SECTORAL becomes the place of the two factors."""
     ring, size = (6 * lmax // LANES + 3) * LANES, len(weights)
     order = np.r_[: 1 + (size - 2) // LANES * LANES, size - LANES : size]
-    places = (sources[order] - LANES) % (ring * LANES)
+    places = (sources[order].astype(np.int64) - LANES) % (ring * LANES)
     places[:, SECTORAL] = (ring + 2 * sources[order, SECTORAL]) * LANES
     return Ring(ring, weights[order], places)
 

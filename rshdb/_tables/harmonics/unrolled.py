@@ -1,4 +1,4 @@
-"""Harmonics for lmax 1 to 6, where they beat the loops. So do gradients: to lmax 2 in batches, and to 6 at one point.
+"""Batches of harmonics for lmax 1 to 6, and of gradients to lmax 2, where straight-line code beats the loops.
 
 The steps are the same. But they run in the standard order, whose `sources` are a constant, and one call
 follows another with no loop. So the compiler keeps the harmonics in registers and looks nothing up.
@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._compute.arrays import Floats2, Ints, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, formula
+from ..._compute.loops import written_out
 from ..._compute.moves import transpose
 from ..._compute.pointers import at, prefetch
 from ..._compute.tiles import store_prefetched
@@ -17,20 +18,22 @@ from ..._compute.vectors import LANES, filled, on_stack, vectors
 from ..._conventions.flat import Flat
 from . import recurrences
 from .values import ALONG_X, DEGREE, SECTORAL, VALUE, Point, along_axes, batch_point, gradient_of, harmonic
-from .view import UNROLLED, HarmonicsView
+from .view import UNROLLED
 
 _AHEAD = 256  # numbers: the results of a batch or a few
 SIZE, GRADIENT_SIZE = (UNROLLED + 1) ** 2, 9
 ROOM = SIZE
+_ENDS = np.isin(np.arange(SIZE) + 1, np.arange(2, UNROLLED + 2) ** 2)  # whether a harmonic is the last of some lmax
 # Which harmonics feed which depends only on where the constants are zero.
-_WEIGHTS, _SOURCES = recurrences.tables(
+_WEIGHTS, SOURCES = recurrences.tables(
     np.arange(2.0 * SIZE) + [[0], [0], [1]], UNROLLED, Flat(np.arange(SIZE), np.ones(SIZE))
 )
-_SOURCES[:, ALONG_X:DEGREE][_WEIGHTS[:, ALONG_X:DEGREE] == 0] = -1
-_SOURCES[(_WEIGHTS[:, VALUE + 1] == 0) & (_SOURCES[:, SECTORAL] == 0), VALUE + 1] = -1
+SOURCES[:, ALONG_X:DEGREE][_WEIGHTS[:, ALONG_X:DEGREE] == 0] = -1
+SOURCES[(_WEIGHTS[:, VALUE + 1] == 0) & (SOURCES[:, SECTORAL] == 0), VALUE + 1] = -1
 
 
 class _State(NamedTuple):
+    size: int
     point: Point
     solid: bool
     both: bool  # whether gradients are wanted too
@@ -39,73 +42,23 @@ class _State(NamedTuple):
     slots: Any
     values: Any  # the results, in the convention's order
     slopes: Any  # three more like it
-    batched: bool
     row: Any  # where a batch's values go, and its gradients
     rows: Any
 
 
 @formula
-def _one(i: int, state: _State) -> None:
-    point, known, weights, sources, slot = state.point, state.known, state.weights, at(_SOURCES, 0), state.slots[i]
+def _one(i: int, state: _State) -> bool:
+    """One harmonic, and whether there is another."""
+    point, known, weights, sources, slot = state.point, state.known, state.weights, at(SOURCES, 0), state.slots[i]
     value = harmonic(point, known, weights, sources, i) if i else filled(point.x, weights[VALUE])
     known[i] = state.values[slot] = value
-    if state.batched:
-        prefetch(at(state.row, LANES * i + _AHEAD))
+    prefetch(at(state.row, LANES * i + _AHEAD))
     if state.both:
         x, y, z = state.slopes
         x[slot], y[slot], z[slot] = gradient_of(point, state.solid or i == 0, value, known, weights, sources, i, True)
-        for n in range(3 * state.batched):
+        for n in range(3):
             prefetch(at(state.rows, LANES * (3 * i + n) + _AHEAD))
-
-
-@formula
-def _two(i: int, state: _State) -> None:
-    _one(i, state)
-    _one(i + 1, state)
-
-
-@formula
-def _five(i: int, state: _State) -> None:
-    _two(i, state)
-    _two(i + 2, state)
-    _one(i + 4, state)
-
-
-@formula
-def _all(size: int, state: _State) -> None:
-    """Each early return ends a degree."""
-    _two(0, state)
-    _two(2, state)
-    if size == 4:
-        return
-    _five(4, state)
-    if size == GRADIENT_SIZE or (state.both and state.batched):
-        return
-    _five(9, state)
-    _two(14, state)
-    if size == 16:
-        return
-    _five(16, state)
-    _two(21, state)
-    _two(23, state)
-    if size == 25:
-        return
-    _five(25, state)
-    _five(30, state)
-    _one(35, state)
-    if size == 36:
-        return
-    _five(36, state)
-    _five(41, state)
-    _two(46, state)
-    _one(48, state)
-
-
-@formula
-def one_point(point: Point, solid: bool, both: bool, view: HarmonicsView, values: Any, gradient: Any) -> None:
-    size, known, weights, slots = len(view.slots), on_stack(SIZE, 0.0), at(view.lowest, 0), at(view.slots, 0)
-    slopes = along_axes(gradient, view.turn, size)
-    _all(size, _State(point, solid, both, known, weights, slots, values, slopes, False, values, values))
+    return not _ENDS[i] or (i + 1 < state.size and not (state.both and i + 1 == GRADIENT_SIZE))
 
 
 @formula
@@ -122,7 +75,8 @@ def _run(
         # The square root and the division of the next batch run while this one is computed.
         point, following = following, batch_point(xyz, first + LANES, total, solid, turn)
         count, row, rows = min(LANES, total - first), at(out, first * size), at(gradient, first * 3 * size)
-        _all(size, _State(point, solid, both, known, at(weights, 0), at(slots, 0), values, slopes, True, row, rows))
+        state = _State(size, point, solid, both, known, at(weights, 0), at(slots, 0), values, slopes, row, rows)
+        written_out(SIZE, _one, state)
         if size < LANES and first + LANES < total:  # each row runs over into the next, which is written after it
             transpose(values, 1, row, size)
         else:

@@ -18,7 +18,7 @@ def squared_norms(db, lmax):
 
 
 @given(
-    st.integers(0, 2**32 - 1), CONVENTIONS, st.integers(0, 5), st.integers(0, 12), st.sampled_from([1, 2, 9, 13, 16])
+    st.integers(0, 2**32 - 1), CONVENTIONS, st.integers(0, 5), st.integers(0, 12), st.sampled_from([1, 2, 5, 9, 13, 16])
 )
 def test_matrices_and_expansions_equal_direct_integrals(db, seed, convention, lmax, degree, count):
     db, rng, (points, weights) = (
