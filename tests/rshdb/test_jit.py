@@ -163,8 +163,8 @@ def test_rotations_equal_the_batched_ones(db, rng):
         (np.eye(2), 1, 3),
     ):
         assert not jit.rotation_matrix(view, turn, l, out := np.zeros((room, room))) and np.isnan(out).all()
-    for given, room in ((5, 5), (4, 9), (121, 121), (0, 0)):
-        assert not jit.rotate(view, np.eye(3), np.ones(given), np.empty(room))
+    for length, room in ((5, 5), (4, 9), (121, 121), (0, 0)):
+        assert not jit.rotate(view, np.eye(3), np.ones(length), np.empty(room))
 
 
 def test_types_that_would_be_cast_silently_do_not_compile():
