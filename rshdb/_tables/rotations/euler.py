@@ -66,7 +66,7 @@ def _where_near(error: Any, near: Any, far: Any) -> Any:
 
 
 @formula
-def _nearest(matrix: Any) -> Any:
+def nearest(matrix: Any) -> Any:
     """The nearest orthogonal matrix. Each lane takes as many steps as it would alone."""
     (a, b, c), error = matrix, defect(matrix)
     a, b, c = p, q, r = _straighten(a, b, c), _straighten(b, c, a), _straighten(c, a, b)
@@ -139,7 +139,13 @@ def tilts(cosine: Any, sine: Any, lmax: int, table: Any) -> Any:
 
 @formula
 def angles(matrix: Any, lmax: int, tables: Any) -> Turn:
-    a, b, c = _nearest(matrix)
+    return orthogonal_angles(nearest(matrix), lmax, tables)
+
+
+@formula
+def orthogonal_angles(matrix: Any, lmax: int, tables: Any) -> Turn:
+    """The same for what `nearest` returns."""
+    a, b, c = matrix
     parity = if_less(_dot(_cross(a, b), c), 0.0, -1.0, 1.0)
     # The last column gives α and β. Where sin β is lost, any α will do, because γ makes up for it.
     sin_beta = sqrt(a[2] * a[2] + b[2] * b[2])

@@ -7,25 +7,36 @@ import numpy as np
 
 from ..._compute.arrays import Floats, Floats2, Ints, OutFloats, OutRows, Rows
 from ..._compute.compile import Kernel, formula, formula_routine
-from ..._compute.moves import gather, pick, put_first
+from ..._compute.moves import gather, pick, put_first, take_first, transpose
 from ..._compute.pointers import at, opaque
 from ..._compute.tiles import batch
-from ..._compute.vectors import LANES, filled, if_less, magnitude, on_stack, scalars, vectors
+from ..._compute.vectors import LANES, filled, if_less, magnitude, offset_by, on_stack, scalars, vectors
 from . import euler, layout, matrices, tilt, turning
 from .layout import LARGEST
 from .view import RotationsView
 
 _ROOM = tilt.room(LARGEST)  # with the next four, 125 kB of stack at most
-_WIDEST, _FACTORS = matrices.WIDEST, 2 * matrices.WIDEST
-_ROWS, _TERMS = LARGEST + 1, 2 * (LARGEST + 1)
+_WIDEST, _FACTORS = matrices.WIDEST + LANES, 2 * (matrices.WIDEST + LANES)
+_ROWS, _TERMS = LARGEST + 1, 2 * (LARGEST + LANES)
+_BY_TILES = 5  # from this degree on, transposing Δ is quicker than picking its entries
 _ORDERS = np.arange(LARGEST + 1.0)
 _PARITIES = _ORDERS % 2
 
 
 @formula
-def _eight(orders: Any, last: int) -> Any:
-    a, b, c, d = orders[0], orders[min(1, last)], orders[min(2, last)], orders[min(3, last)]
-    return a, b, c, d, orders[min(4, last)], orders[min(5, last)], orders[min(6, last)], orders[min(7, last)]
+def _load_columns(delta: Any, l: int, offsets: Any, flip: Any, target: Any) -> None:
+    """Δ(n,k) of eight orders n, as the vectors 2k of `target`. It is (-1)^(n+k) Δ(k,n), whose k lie back to back."""
+    if l < _BY_TILES:
+        for k in range(l + 1):
+            target[2 * k] = pick(at(delta, k * (l + 1)), offsets)
+        return
+    tile = on_stack(LANES, flip)
+    for k in range(0, l + 1, LANES):
+        for lane in range(LANES):
+            tile[lane] = take_first(offset_by(at(delta, k), offsets[lane] * (l + 1)), l + 1 - k)
+        transpose(tile, 1, tile, 1)
+        for lane in range(LANES):
+            target[2 * (k + lane)] = (-flip if lane & 1 else flip) * tile[lane]
 
 
 @formula
@@ -41,19 +52,20 @@ def _write_columns(
     stride: int,
 ) -> None:
     """Up to eight columns of D_l: the sums of `tilt`, with each column's `matrices.column_factors` taken inside."""
-    offsets, beta = _eight(orders, count - 1), at(turn.tables, euler.COS_BETA * (turn.lmax + 1))
+    offsets = orders[0], orders[1], orders[2], orders[3], orders[4], orders[5], orders[6], orders[7]
     n, odd = pick(at(_ORDERS, 0), offsets), pick(at(_PARITIES, 0), offsets)
-    of_cosines, of_sines = gather(factors, 2, count), gather(at(factors, 1), 2, count)
+    of_cosines, of_sines, flip = gather(factors, 2, LANES), gather(at(factors, 1), 2, LANES), 1.0 - 2.0 * odd
     delta, terms = at(basis.delta, layout.start(l)), on_stack(_TERMS, n)
+    _load_columns(delta, l, offsets, flip, terms)
+    beta = at(turn.tables, euler.COS_BETA * (turn.lmax + 1))
     weight, other = if_less(n, 0.5, 0.5**0.5 * of_cosines, of_cosines), of_sines
     for k in range(l, -1, -1):  # for the even rows, and for the odd ones
-        column, cosine, sine = weight * pick(at(delta, k * (l + 1)), offsets), beta[k], beta[turn.lmax + 1 + k]
+        column, cosine, sine = weight * terms[2 * k], beta[k], beta[turn.lmax + 1 + k]
         terms[2 * k], terms[2 * k + 1] = (
             column * if_less(odd, 0.5, cosine, sine),
             column * if_less(odd, 0.5, sine, -cosine),
         )
         weight, other = other, weight
-    flip = 1.0 - 2.0 * odd
     at_pole = flip * (turn.pole if l & 1 else 1.0) * of_cosines, flip * (1.0 if l & 1 else turn.pole) * of_sines
     slots, target = at(basis.slots, l * (l + 1)), at(target, -l * l * stride)
     distance = n  # of each column's order from the row's
@@ -75,6 +87,8 @@ def _write_columns(
 @formula
 def _write_matrix(l: int, turn: euler.Turn, basis: tilt.Basis, target: Any, stride: int) -> None:
     factors, orders = on_stack(_FACTORS, 0.0), on_stack(_WIDEST, 0)
+    for spare in range(2 * l + 1, 2 * l + 1 + LANES):  # the last eight columns are read whole
+        factors[2 * spare] = factors[2 * spare + 1] = orders[spare] = 0
     matrices.column_factors(l, turn, basis, factors, orders)
     rows = on_stack(_ROWS, (0.0, 0.0, 0.0, 0.0))
     for m in range(l + 1):
@@ -86,13 +100,26 @@ def _write_matrix(l: int, turn: euler.Turn, basis: tilt.Basis, target: Any, stri
         )
 
 
+@formula
+def _write_degree_one(matrix: Any, basis: tilt.Basis, target: Any, stride: int) -> None:
+    """D_1 is the matrix itself. The standard indices 3, 1 and 2 are x, y and z."""
+    indices, slots = (3, 1, 2), basis.slots
+    for i in range(3):
+        row, scale = at(target, (slots[indices[i]] - 1) * stride - 1), basis.scales[indices[i]]
+        for j in range(3):
+            row[slots[indices[j]]] = scale * matrix[i][j] * basis.inverses[indices[j]]
+
+
 @formula_routine
 def write_matrices(matrix: Any, lmin: int, lmax: int, basis: tilt.Basis, target: Any, stride: int) -> None:
     """The degrees lmin to lmax back to back. A `stride` of 0 is the width of each."""
-    turn = euler.angles(matrix, lmax, on_stack(_ROOM, 0.0))
+    matrix = euler.nearest(matrix)
+    turn = euler.orthogonal_angles(matrix, lmax, on_stack(_ROOM, 0.0))
     for l in range(lmin, lmax + 1):
         if l == 0:
             target[0] = 1.0
+        elif l == 1:
+            _write_degree_one(matrix, basis, target, stride or 3)
         else:
             _write_matrix(l, turn, basis, target, stride or 2 * l + 1)
         target = at(target, (2 * l + 1) ** 2)
