@@ -102,12 +102,12 @@ def _write_matrix(l: int, turn: euler.Turn, basis: tilt.Basis, target: Any, stri
 
 @formula
 def _write_degree_one(matrix: Any, basis: tilt.Basis, target: Any, stride: int) -> None:
-    """D_1 is the matrix itself. The standard indices 3, 1 and 2 are x, y and z."""
-    indices, slots = (3, 1, 2), basis.slots
+    """D_1 is the matrix itself. The orders 1, -1 and 0 are x, y and z."""
+    orders, scales, inverses = (1, -1, 0), at(basis.scales, 2), at(basis.inverses, 2)
     for i in range(3):
-        row, scale = at(target, (slots[indices[i]] - 1) * stride - 1), basis.scales[indices[i]]
+        row, scale = at(target, matrices.place_of(basis.slots, 1, orders[i]) * stride), scales[orders[i]]
         for j in range(3):
-            row[slots[indices[j]]] = scale * matrix[i][j] * basis.inverses[indices[j]]
+            row[matrices.place_of(basis.slots, 1, orders[j])] = scale * matrix[i][j] * inverses[orders[j]]
 
 
 @formula_routine
